@@ -1,0 +1,1 @@
+"""What a fault is: libcst operators and data-state perturbations."""

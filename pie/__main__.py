@@ -1,0 +1,5 @@
+"""`python -m pie`."""
+
+from .cli import main
+
+main()

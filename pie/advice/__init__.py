@@ -1,0 +1,1 @@
+"""From estimates to what to do next: hotspots, information loss and comparisons."""

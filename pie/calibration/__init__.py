@@ -1,0 +1,1 @@
+"""Checking the bounds against faults that they were not measured with."""

@@ -1,0 +1,83 @@
+"""A run's results with all their estimates."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..model import Record, case_set
+from .intervals import Weights
+from .locations import NOT_TRIED, Estimator, LocationResult
+from .rollup import Rollup, roll_up
+
+
+@dataclass(frozen=True)
+class Analysis:
+    record: Record
+    locations: list[LocationResult]
+    """By file and position."""
+    summary: Rollup
+    files: dict[str, Rollup]
+    functions: dict[tuple[str, str], Rollup]
+    """By file and function."""
+    cases: int
+    """How many cases passed."""
+    untried: int
+    """How many faults are still to be tried."""
+
+    @property
+    def complete(self) -> bool:
+        return not self.untried
+
+    @property
+    def confidence(self) -> float:
+        return float(self.record.meta["confidence"])
+
+    @property
+    def unmeasured_files(self) -> dict[str, str]:
+        """The files that could not be analysed, and why."""
+        return {file.path: file.problem for file in self.record.files if file.problem}
+
+    @property
+    def unmeasured_statements(self) -> int:
+        """The locations that those files stand for, erring on the high side: one for each line of code."""
+        texts = (file.text for file in self.record.files if file.problem)
+        return sum(max(1, sum(line.strip()[:1] not in ("", "#") for line in text.split("\n"))) for text in texts)
+
+    def left_out(self, status: str) -> list[str]:
+        """The ids of the cases that are `failing`, `flaky` or `skipped`."""
+        return [case.id for case in self.record.cases if case.status == status]
+
+    def to_json(self) -> dict[str, Any]:
+        """What `pie run --json` prints."""
+        from ..reports.json_report import analysis_json
+
+        return analysis_json(self)
+
+
+def analyse(record: Record) -> Analysis:
+    passing = case_set(index for index, case in enumerate(record.cases) if case.status == "passed")
+    estimator = Estimator(
+        passing, Weights(record.cases), record.meta["confidence"], record.meta["sample"], record.trials
+    )
+    locations = sorted(record.locations, key=lambda location: (location.file, location.line, location.start))
+    if record.meta["changed"] is not None:  # a run with --diff speaks of those statements alone
+        changed = set(record.meta["changed"])
+        locations = [location for location in locations if location.id in changed]
+    results = [estimator.estimate(location, record.executed.get(location.id, 0)) for location in locations]
+    by_file: defaultdict[str, list[LocationResult]] = defaultdict(list)
+    by_function: defaultdict[tuple[str, str], list[LocationResult]] = defaultdict(list)
+    for result in results:
+        by_file[result.location.file].append(result)
+        by_function[result.location.file, result.location.function].append(result)
+    summary = roll_up(results)
+    if any(file.problem for file in record.files):
+        summary = replace(summary, lower_bound=0.0)
+    return Analysis(
+        record=record,
+        locations=results,
+        summary=summary,
+        files={file: roll_up(members) for file, members in by_file.items()},
+        functions={function: roll_up(members) for function, members in by_function.items()},
+        cases=passing.bit_count(),
+        untried=sum(fault.trial.reason == NOT_TRIED for result in results for fault in result.faults),
+    )

@@ -1,0 +1,1 @@
+"""From testability bounds to probabilities. It knows nothing of Python source."""

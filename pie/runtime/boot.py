@@ -1,0 +1,56 @@
+"""The script that starts pie's runtime in the program's own interpreter: `python boot.py SETUP STAGE`.
+
+It loads the runtime as `_pie`, so pie need not be installed there, and may itself be the program.
+"""
+
+import marshal
+import os
+import sys
+from typing import Any
+
+
+def _first_record(path: str) -> Any:
+    with open(path, "rb") as file:
+        size = int.from_bytes(file.read(4), "little")
+        return marshal.loads(file.read(size))[0] if size else None
+
+
+def _load(setup: Any, module: str) -> Any:
+    for name, folder in setup["packages"].items():
+        package = sys.modules[name] = type(sys)(name)
+        package.__path__ = [folder]
+    # The runtime's bytecode is kept with the run's other caches, since every child process needs it again.
+    from importlib.machinery import SourceFileLoader
+
+    get_code = SourceFileLoader.get_code
+
+    def get_cached_code(loader: SourceFileLoader, fullname: str) -> Any:
+        settings = sys.pycache_prefix, sys.dont_write_bytecode
+        if fullname.startswith("_pie."):
+            sys.pycache_prefix, sys.dont_write_bytecode = setup["cache"], False
+        try:
+            return get_code(loader, fullname)
+        finally:
+            sys.pycache_prefix, sys.dont_write_bytecode = settings
+
+    SourceFileLoader.get_code = get_cached_code  # type: ignore[method-assign,assignment]
+    try:
+        __import__(module)
+    finally:
+        del SourceFileLoader.get_code
+    return sys.modules[module]
+
+
+def join_trial(journal: str) -> None:
+    """For a process that a trial has started."""
+    request = _first_record(journal) if os.path.exists(journal) else None
+    if request:
+        setup = _first_record(request["setup"])
+        _load(setup, "_pie.runtime.trial").join(setup, request)
+
+
+if __name__ == "__main__":
+    if sys.path[0] == os.path.dirname(os.path.realpath(__file__)):
+        del sys.path[0]
+    _setup = _first_record(sys.argv[1])
+    _load(_setup, "_pie.runtime.station").main(_setup, sys.argv[2])

@@ -1,0 +1,77 @@
+"""What the baseline learns about the program besides its cases' outcomes."""
+
+import os
+import re
+import sys
+import warnings
+from contextlib import suppress
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+from . import limits
+from .objects import attributes, is_a
+from .paths import Project
+
+_NOT_TO_PRELOAD = frozenset(
+    {"__main__", "antigravity", "this", "readline", "pdb", "tkinter", "idlelib", "turtle", "_pie"}
+)
+
+
+class Facts:
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self._imported: dict[str, set[str]] = {}
+        self._variables: set[str] = set()
+        environ = type(os.environ)
+        get = environ.__getitem__
+
+        def get_noting(mapping: Any, name: Any) -> Any:
+            # Copying the whole environment, as for a child process, says nothing of what matters.
+            if type(name) is str and sys._getframe(1).f_code.co_name not in ("__iter__", "copy", "update"):
+                self._variables.add(name)
+            return get(mapping, name)
+
+        environ.__getitem__ = get_noting  # type: ignore[method-assign]
+
+    def reach(self, stage: str) -> None:
+        self._imported[stage] = set(sys.modules)
+
+    def gathered(self) -> dict[str, Any]:
+        modules = {name: module for name, module in list(sys.modules.items()) if is_a(module, ModuleType)}
+        files = {name: attributes(module).get("__file__") for name, module in modules.items()}
+        files = {name: os.path.realpath(file) for name, file in files.items() if type(file) is str}
+        own = {name.partition(".")[0] for name, file in files.items() if self._project.own(file)}  # type: ignore[arg-type]
+        foreign = [name for name in files if name.partition(".")[0] not in own | _NOT_TO_PRELOAD]
+        early, collected = self._imported.get("configured", set()), self._imported.get("collected", set())
+        standard = [name for name in foreign if name.partition(".")[0] in sys.stdlib_module_names and name not in early]
+        patterns = [key[1:] for key in re._cache if key[0] in (str, bytes)]  # type: ignore[attr-defined]
+        return {
+            "modules": files,
+            "own_modules": [file for file in files.values() if self._project.own(file)],  # type: ignore[arg-type]
+            "foreign_modules": [
+                files[name] for name in foreign if name.partition(".")[0] not in sys.stdlib_module_names
+            ],
+            "versions": {name: str(modules[name].__version__) for name in ("pytest",) if name in modules},
+            "libraries": [path for path in sys.path if os.path.isdir(path) and not self._project.own(path)],
+            "variables": sorted(self._variables),
+            "memory": limits.memory_used(),
+            "python": "{}.{}.{}".format(*sys.version_info),
+            "warm_up": {
+                "configured": [name for name in foreign if name in collected and name not in early] + standard,
+                "collected": standard,
+                "patterns": [(pattern, int(flags)) for pattern, flags in patterns if type(pattern) in (str, bytes)],
+            },
+        }
+
+
+def warm_up(plan: dict[str, Any], stage: str) -> None:
+    """Imports the libraries and compiles the regular expressions that every trial would."""
+    if stage not in plan:
+        return
+    for name in plan[stage]:
+        with suppress(Exception), warnings.catch_warnings(action="ignore"):
+            import_module(name)
+    for pattern, flags in plan["patterns"]:
+        with suppress(Exception), warnings.catch_warnings(action="error"):  # one that warns must warn in the trial
+            re.compile(pattern, flags)

@@ -1,0 +1,53 @@
+"""Line coverage for each case, measured by coverage.py and kept in memory, apart from the user's own data."""
+
+import os
+import re
+import sys
+import warnings
+from importlib import import_module
+from importlib.util import find_spec, module_from_spec, spec_from_file_location
+from typing import Any
+
+
+def _import_coverage(fallback: str) -> Any:
+    if find_spec("coverage"):
+        return import_module("coverage")
+    spec = spec_from_file_location("coverage", os.path.join(fallback, "__init__.py"))
+    assert spec and spec.loader
+    module = sys.modules["coverage"] = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+class Lines:
+    def __init__(self, sources: list[str], fallback: str) -> None:
+        """`fallback` is a folder with coverage in it. Raises ImportError if that will not load either."""
+        core = os.environ.get("COVERAGE_CORE")
+        os.environ["COVERAGE_CORE"] = "ctrace"  # sysmon, the default from Python 3.14, has no contexts
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                coverage = _import_coverage(fallback)
+                include = [re.sub(r"[\[\]*?]", "?", path) for path in sources]
+                self._coverage = coverage.Coverage(data_file=None, config_file=False, include=include)
+                self._coverage.set_option("run:disable_warnings", ["no-data-collected", "trace-changed", "no-ctracer"])
+                self._coverage.start()
+        finally:
+            os.environ.pop("COVERAGE_CORE")
+            if core is not None:
+                os.environ["COVERAGE_CORE"] = core
+
+    def begin(self, case: int) -> None:
+        self._coverage.switch_context(str(case))
+
+    def finish(self) -> dict[str, dict[int, list[int]]]:
+        """For each file and line, the cases that ran it; -1 stands for start-up."""
+        with warnings.catch_warnings(action="ignore"):
+            self._coverage.stop()
+            data: Any = self._coverage.get_data()
+        return {
+            os.path.realpath(path): {
+                line: [int(context or -1) for context in contexts]
+                for line, contexts in data.contexts_by_lineno(path).items()
+            }
+            for path in data.measured_files()
+        }

@@ -1,0 +1,108 @@
+"""Waiting for a trial, ending it when it overruns, and leaving none of its processes behind."""
+
+import os
+import select
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from time import monotonic, sleep
+
+from . import limits
+from .protocol import records
+
+_TICK = 0.05
+_FIRST_SECONDS = 120.0
+MOST_SCRATCH_BYTES = 1 << 30
+
+
+class Supervisor:
+    def __init__(self, journal: str, commands: int) -> None:
+        """`commands` becomes readable during a trial only when pie has gone."""
+        self._journal = journal
+        self._commands = commands
+        self._parent = os.getppid()
+        limits.adopt_orphans()
+        self._own_children = limits.children()
+
+    def watch(self, pid: int, tidy: Callable[[], None]) -> str:
+        """For a forked trial. Says how it ended: `exited`, `timeout`, `overflow` or `signal N`."""
+        ending = self._wait(pid, lambda: os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is not None)
+        self._kill_group(pid)  # before it is reaped, while its id cannot belong to anyone else
+        status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        return self._conclude(ending, status, tidy)
+
+    def spawn(self, command: list[str], tidy: Callable[[], None]) -> str:
+        process = subprocess.Popen(command, start_new_session=True)
+        ending = self._wait(process.pid, lambda: process.poll() is not None)
+        self._kill_group(process.pid)
+        return self._conclude(ending, process.wait(), tidy)
+
+    def _conclude(self, ending: str | None, status: int, tidy: Callable[[], None]) -> str:
+        while strays := limits.children() - self._own_children:
+            for pid in strays:
+                os.kill(pid, signal.SIGKILL)
+                os.waitpid(pid, 0)
+        tidy()
+        if sys.platform != "win32" and status == -signal.SIGPROF:
+            return "timeout"
+        return ending or (f"signal {-status}" if status < 0 else "exited")
+
+    def _kill_group(self, pid: int) -> None:
+        if sys.platform == "win32":
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True, check=False)
+            return
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(pid, signal.SIGKILL)
+        if pid in limits.children():  # it may not have had time to form its group
+            os.kill(pid, signal.SIGKILL)
+
+    def _wait(self, pid: int, has_ended: Callable[[], bool]) -> str | None:
+        handle = None
+        with suppress(AttributeError, OSError):
+            handle = os.pidfd_open(pid)
+        try:
+            offset, deadline, next_look = 0, monotonic() + _FIRST_SECONDS, monotonic() + _TICK
+            while True:
+                if self._pause(handle):
+                    return "abandoned"
+                if has_ended():
+                    return None
+                now = monotonic()
+                if now >= next_look:
+                    next_look = now + _TICK
+                    offset, allowed = self._latest_limit(offset)
+                    deadline = deadline if allowed is None else now + allowed
+                    if now > deadline:
+                        return "timeout"
+                    if _bytes_in(os.path.dirname(self._journal)) > MOST_SCRATCH_BYTES:
+                        return "overflow"
+        finally:
+            if handle is not None:
+                os.close(handle)
+
+    def _pause(self, handle: int | None) -> bool:
+        """Waits a little, or until the trial ends. Says whether pie has gone."""
+        if sys.platform == "win32":
+            sleep(0.005)
+            return os.getppid() != self._parent
+        watched = [self._commands] if handle is None else [self._commands, handle]
+        return self._commands in select.select(watched, [], [], 0.002 if handle is None else _TICK)[0]
+
+    def _latest_limit(self, offset: int) -> tuple[int, float | None]:
+        with open(self._journal, "rb") as file:
+            file.seek(offset)
+            found, read = records(file.read())
+        return offset + read, next((record[2] for record in reversed(found) if record[0] == "begin"), None)
+
+
+def _bytes_in(folder: str) -> int:
+    total, pending = 0, [folder]
+    while pending:
+        with suppress(OSError), os.scandir(pending.pop()) as entries:
+            for entry in entries:
+                total += max(entry.stat(follow_symlinks=False).st_size, 4096)
+                if entry.is_dir(follow_symlinks=False):
+                    pending.append(entry.path)
+    return total

@@ -1,0 +1,1 @@
+"""Running the baseline and the trials, from outside the processes that they run in."""

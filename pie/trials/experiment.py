@@ -1,0 +1,91 @@
+"""Carrying out one task: find the fastest route that passes its control, then try each fault on it."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from ..model import Fault, Trial
+from ..runtime.protocol import STAGES
+from .confirming import Confirmer
+from .plan import Entry, Task
+from .routes import routes
+from .run import Run
+from .sampling import Context, Sample
+
+_BATCH_SECONDS = 3.0
+_LEAST_BATCH = 8
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The values that a location's variables held."""
+
+    location: str
+    values: list[dict[str, str]]
+
+
+@dataclass(frozen=True)
+class Flaky:
+    """Cases that failed with no fault in place. The task was left unfinished."""
+
+    cases: frozenset[int]
+
+
+Finding = Trial | Inputs | Flaky
+
+
+def carry_out(context: Context, task: Task, latest: str | None = None) -> Iterator[Finding]:
+    """`latest` is the last stage at which the faults may be put in, if earlier than the task's own."""
+    problem = "faults could not be put into the code that the tests run"
+    unswappable = None
+    for route in routes(context.lab, context.baseline, latest or task.reach.stage):
+        if route.stage == unswappable:
+            continue
+        sample = Sample(context, task, route)
+        if sample.clean.unswappable:
+            unswappable = route.stage
+        elif odd := sample.strays(sample.clean):
+            if flaky := odd - sample.strays(sample.run_clean("inputs")):
+                yield Flaky(frozenset(flaky))
+                return
+            problem = f"{_name(context, min(odd))} fails when the statement is watched, even with no fault"
+            continue
+        elif all(map(sample.reaches, task.entries)):
+            yield from _try_faults(sample)
+            return
+        if len(task.entries) > 1:
+            break
+    if len(task.entries) > 1:  # one awkward location must not decide for the others
+        for entry in task.entries:
+            yield from carry_out(context, replace(task, entries=(entry,)), latest)
+    else:
+        yield from (Trial(fault.id, "unmeasured", reason=problem) for fault in task.entries[0].faults)
+
+
+def _name(context: Context, case: int) -> str:
+    return context.baseline.cases[case].id if case >= 0 else "start-up"
+
+
+def _try_faults(sample: Sample) -> Iterator[Finding]:
+    context, task = sample.context, sample.task
+    yield from (Inputs(entry.location.id, sample.inputs(entry)) for entry in task.entries)
+    confirmer = Confirmer(sample)
+    waiting = [(entry, fault) for entry in reversed(task.entries) for fault in reversed(entry.faults)]
+    while waiting:
+        batch: list[tuple[Entry, Fault, Run]] = []
+        deadline = time.monotonic() + _BATCH_SECONDS
+        while waiting and (len(batch) < _LEAST_BATCH or time.monotonic() < deadline):
+            entry, fault = waiting.pop()
+            batch.append((entry, fault, sample.run(context.with_fault(entry, fault))))
+        # The second clean run comes last, so that even a clock that ticks slowly shows as noise.
+        sample.again = sample.run_clean()
+        if odd := sample.strays(sample.again):
+            yield Flaky(frozenset(odd))
+            return
+        for entry, fault, run in batch:
+            if run.unswappable:
+                alone = replace(task, entries=(replace(entry, faults=(fault,)),))
+                yield from carry_out(context, alone, STAGES[STAGES.index(sample.route.stage) - 1])
+                continue
+            trial = sample.trial(entry, fault, run)
+            yield trial if trial.verdict == "revealed" else confirmer.confirm(entry, fault, trial)

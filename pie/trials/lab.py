@@ -1,0 +1,127 @@
+"""One job's stations, and running a request on them to its end."""
+
+import threading
+from contextlib import nullcontext
+from dataclasses import dataclass
+
+from ..errors import TargetError
+from ..runtime.protocol import Request
+from .commons import Commons
+from .run import STARTUP, Run
+from .station import Station, StationLostError
+from .workspace import Workspace
+
+_MOST_RESTARTS = 40
+_KILLED = "signal 9"
+
+
+class StoppedError(Exception):
+    """The lab was told to stop."""
+
+
+@dataclass(frozen=True)
+class Ground:
+    """What the baseline settled about every later run."""
+
+    brief: str
+    """The path of the file that holds the `Brief`."""
+    commons: Commons
+    sharing: frozenset[int]
+
+
+class Lab:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.ground: Ground | None = None
+        self.survey: tuple[str, Run] | None = None
+        """For the warm station now running: the brief that it was surveyed under, and the survey."""
+        self.body_seconds = 0.0
+        self._stations: dict[str, Station] = {}
+        self._mutex = threading.Lock()
+        self._is_stopped = False
+
+    def _station(self, stage: str) -> Station:
+        with self._mutex:
+            if self._is_stopped:
+                raise StoppedError
+            if stage not in self._stations:
+                self._stations[stage] = Station(self.workspace, stage)
+            return self._stations[stage]
+
+    def offers(self, stage: str) -> bool:
+        """Whether trials can start from this stage."""
+        if stage != "fresh" and not self.workspace.fork:
+            return False
+        shares = self.ground and STARTUP in self.ground.sharing and stage not in self._stations
+        with self.ground.commons.held() if self.ground and shares else nullcontext():
+            return self._station(stage).is_usable
+
+    def run(self, stage: str, request: Request, steps: int = 0, isolated: bool = False) -> Run:
+        """Runs the request's cases, in new processes after one hangs or crashes.
+
+        With `isolated`, the cases that have finished are not needed again by those that follow.
+        """
+        run = self._shared(stage, request)
+        left = list(request.get("cases", ()))
+        wanted = set(request.get("measured", left))
+        for _ in range(_MOST_RESTARTS):
+            if run.done is not None or run.last_case < 0:
+                break
+            spent = run.deaths.keys() | run.blocked.keys()
+            left = [case for case in left if case not in spent and not (isolated and case in run.outcomes)]
+            is_settled = bool(run.failures & wanted) and wanted <= spent | run.outcomes.keys()
+            if is_settled or not set(left) - run.outcomes.keys():
+                break
+            again: Request = request | {"cases": left}
+            if steps and "hung" in run.deaths.values():
+                again["steps"] = steps
+            run.continue_with(self._shared(stage, again))
+        self.body_seconds += sum(seen.get("seconds", 0) for seen in run.seen.values())
+        return run
+
+    def _shared(self, stage: str, request: Request) -> Run:
+        ground = self.ground
+        if ground is None:
+            return self._once(stage, request)
+        request = request | {"brief": ground.brief}
+        starts = stage != "collected" and STARTUP in ground.sharing
+        if not starts and ground.sharing.isdisjoint(request["cases"]):
+            run = self._once(stage, request)
+            if not (run.blocked and ground.sharing):
+                return run
+        self.offers(stage)
+        with ground.commons.held():
+            run = self._once(stage, request | {"shared": True})
+            ground.commons.restore(act for acts in run.acts.values() for act in acts)
+        return run
+
+    def _once(self, stage: str, request: Request) -> Run:
+        was_killed = False
+        for _ in range(4):
+            station = self._station(stage)
+            try:
+                if not station.is_usable:
+                    raise StationLostError
+                run = station.run(request)
+                if self._is_stopped:
+                    raise StoppedError
+                if run.ending != _KILLED or was_killed:  # the first time, it may have been someone else's doing
+                    return run
+                was_killed = True
+            except StationLostError:
+                self._stations.pop(stage).close()
+                self.survey = None
+        cause = f"The process that runs the tests ({self.workspace.python}) keeps dying."
+        raise TargetError("worker-lost", cause, "Check that it starts, and that the machine has memory to spare.")
+
+    def stop(self) -> None:
+        """Ends the trial under way. Any thread may call this."""
+        with self._mutex:
+            self._is_stopped = True
+            for station in self._stations.values():
+                station.dismiss()
+
+    def close(self) -> None:
+        self.stop()
+        for station in self._stations.values():
+            station.close()

@@ -1,0 +1,108 @@
+"""What one process reported, read from its journal."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..runtime.protocol import FAILED, Observation
+
+STARTUP, NEW_CASE, SHUTDOWN = -1, -2, -3
+
+
+@dataclass
+class Run:
+    outcomes: dict[int, str] = field(default_factory=dict)
+    seen: defaultdict[int, Observation] = field(default_factory=lambda: defaultdict(Observation))
+    """By case. STARTUP has everything before the first case."""
+    stages: dict[str, Observation] = field(default_factory=dict)
+    acts: defaultdict[int, set[tuple[str, str]]] = field(default_factory=lambda: defaultdict(set))
+    deaths: dict[int, str] = field(default_factory=dict)
+    """The cases that hung or crashed, and how."""
+    blocked: dict[int, str] = field(default_factory=dict)
+    """The cases that pie cut short, and why. They say nothing about the fault."""
+    unswappable: str | None = None
+    broken: str | None = None
+    done: dict[str, Any] | None = None
+    ids: list[str] = field(default_factory=list)
+    linked: list[int] = field(default_factory=list)
+    first_state: int | None = None
+    last_case: int = STARTUP
+    pid: int | None = None
+    output: str = ""
+    """What the process printed, if it did not get as far as the cases."""
+    ending: str = ""
+    seconds: float = 0.0
+
+    @property
+    def failures(self) -> set[int]:
+        failed = {case for case, outcome in self.outcomes.items() if outcome == FAILED}
+        return (failed | self.deaths.keys()) - self.blocked.keys()
+
+    def continue_with(self, later: "Run") -> None:
+        """Adds the results of a process that took over after a hang or a crash."""
+        for case, outcome in later.outcomes.items():
+            if case not in self.outcomes:
+                self.outcomes[case], self.seen[case] = outcome, later.seen[case]
+        for case, acts in later.acts.items():
+            self.acts[case] |= acts
+        self.deaths |= later.deaths
+        self.blocked |= later.blocked
+        self.done, self.last_case = later.done, later.last_case
+
+
+def read_run(records: list[tuple[Any, ...]], ending: str) -> Run:
+    """`ending` is the supervisor's word for how the process ended."""
+    run = Run()
+    case, is_hang = STARTUP, ending == "timeout"
+    afar: defaultdict[tuple[int, int], list[str]] = defaultdict(list)
+    for kind, *values in records:
+        match kind:
+            case "begin":
+                case = values[0]
+            case "end":
+                run.outcomes[case] = FAILED if run.outcomes.get(case) == FAILED else values[1]
+                _merge(run.seen[case], values[2])
+            case "stage":
+                run.stages[values[0]] = values[1]
+                _merge(run.seen[STARTUP], values[1])
+            case "event":
+                afar[case, values[0]].append(values[1])
+            case "mark":
+                run.seen[case].setdefault("marks", []).append(values[0])
+            case "perturbed":
+                run.seen[case]["perturbed"] = values[0]
+            case "act":
+                run.acts[case].add((values[0], values[1]))
+            case "blocked" | "lost":
+                run.blocked[case] = values[0]
+            case "hang":
+                is_hang = True
+            case "cases":
+                run.ids, run.linked = values
+            case "state":
+                run.first_state = values[0]
+            case _:
+                setattr(run, kind, values[0])
+    for (owner, site), texts in afar.items():  # child processes take turns differently in each run
+        events = run.seen[owner].setdefault("events", {})
+        own = events.get(site, [])
+        events[site] = (own if isinstance(own, list) else [str(own)]) + sorted(texts)
+    run.last_case = case
+    if ending == "overflow":
+        run.blocked[case] = "filled its scratch folder"
+    if run.done is None and not run.unswappable and case not in run.blocked:
+        how = "crashed or exited early" if not run.broken else "stopped the program from starting"
+        run.deaths[case] = "hung" if is_hang else how
+    return run
+
+
+def _merge(into: Observation, seen: Observation) -> None:
+    if not into:
+        into.update(seen)
+        return
+    for site, texts in seen.get("events", {}).items():
+        events = into.setdefault("events", {})
+        events[site] = events[site] + texts if site in events else texts
+    lists: Any = {key: [*into.get(key, ()), *seen.get(key, ())] for key in ("marks", "functions", "inspected")}
+    first: Any = {key: into[key] for key in ("events", "perturbed") if into.get(key)}  # type: ignore[literal-required]
+    into.update(seen | lists | first)

@@ -1,0 +1,76 @@
+"""Everything needed to start the program, on this machine or another."""
+
+import importlib.util
+import os
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from ..plugins import PERTURBATIONS, installed
+from ..runtime.protocol import Setup, append
+from ..targets.target import Target
+
+_PACKAGES = ("pie", "pie.runtime", "pie.mutators", "pie.targets", "pie.oracles")
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+    sources: tuple[str, ...]
+    """Relative to the root."""
+    python: str
+    target: Target
+    seed: int
+    fork: bool
+    scratch: Path
+    """A temporary folder for this run."""
+
+    @cached_property
+    def scratch_names(self) -> re.Pattern[str]:
+        """Matches the start of a path in any station's folder."""
+        return re.compile(re.escape(str(self.scratch)) + r"[\\/]+\w+")
+
+    def real(self, source: str) -> str:
+        return os.path.realpath(self.root / source)
+
+    def setup(self, folder: Path) -> Setup:
+        (self.scratch / "cache").mkdir(exist_ok=True)
+        return {
+            "packages": {f"_{name}": _folder_of(name) for name in _PACKAGES},
+            "harness": f"_pie.targets.{self.target.harness}",
+            "options": self.target.options,
+            "root": str(self.root),
+            "sources": [self.real(source) for source in self.sources],
+            "scratch": str(folder),
+            "cache": str(self.scratch / "cache"),
+            "coverage": _folder_of("coverage"),
+            "perturbers": [point.value for point in installed(PERTURBATIONS)],
+            "seed": self.seed,
+        }
+
+    def environment(self, folder: Path) -> dict[str, str]:
+        """The user's own, with whatever is written on the side sent to `folder`."""
+        inherited = {
+            name: value for name, value in os.environ.items() if not name.startswith(("COV_CORE_", "COVERAGE_PROCESS"))
+        }
+        hash_seed = inherited.get("PYTHONHASHSEED", "")
+        return inherited | {
+            **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder / "tmp")),
+            "HYPOTHESIS_STORAGE_DIRECTORY": str(folder / "hypothesis"),
+            "COVERAGE_FILE": str(folder / "coverage"),
+            "PYTHONDONTWRITEBYTECODE": "1",
+            "PYTHONHASHSEED": hash_seed if hash_seed.isdigit() else "0",
+        }
+
+
+def write_first(path: Path, value: object) -> None:
+    """Starts a file anew, with one record."""
+    with path.open("wb", buffering=0) as file:
+        append(file.fileno(), value)
+
+
+def _folder_of(package: str) -> str:
+    spec = importlib.util.find_spec(package)
+    assert spec and spec.origin
+    return os.path.dirname(spec.origin)

@@ -1,0 +1,1 @@
+"""Turning results into text and files. No statistics are computed here."""

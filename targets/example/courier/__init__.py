@@ -1,0 +1,1 @@
+"""Prices parcel deliveries. Money is in cents and weight in grams."""
