@@ -58,7 +58,7 @@ class Weights:
         assert self._weights is not None
         count = len(self._weights)
         data = np.frombuffer(cases.to_bytes((count + 7) // 8, "little"), dtype=np.uint8)
-        return self._weights.compress(np.unpackbits(data, count=count, bitorder="little"))
+        return np.compress(np.unpackbits(data, count=count, bitorder="little"), self._weights)
 
 
 def over_faults(estimates: Sequence[Estimate]) -> Estimate | None:

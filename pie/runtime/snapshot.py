@@ -187,7 +187,7 @@ def _native(value: Any, base: Any, parts: list[str], budget: int, depth: int, se
     elif base in (dict, defaultdict, OrderedDict):
         _mapping(value, base.items(value), parts, budget, depth, seen)
     elif name in _PRINTABLE or name in ("int", "float", "str", "bytes"):
-        parts.append(_text(base.__repr__(value)))
+        parts.append(_text(vars(base)["__repr__"](value)))
     elif name in _CLOCKS and base.__module__ == "datetime":
         parts.append(
             base.__repr__(base.replace(value, tzinfo=None)) + ", " if type(value) is base else base.__str__(value)

@@ -96,13 +96,16 @@ def read_run(records: list[tuple[Any, ...]], ending: str) -> Run:
     return run
 
 
-def _merge(into: Observation, seen: Observation) -> None:
-    if not into:
-        into.update(seen)
-        return
-    for site, texts in seen.get("events", {}).items():
-        events = into.setdefault("events", {})
-        events[site] = events[site] + texts if site in events else texts
-    lists: Any = {key: [*into.get(key, ()), *seen.get(key, ())] for key in ("marks", "functions", "inspected")}
-    first: Any = {key: into[key] for key in ("events", "perturbed") if into.get(key)}  # type: ignore[literal-required]
-    into.update(seen | lists | first)
+def _merge(into: Any, seen: Any) -> None:
+    for key, value in seen.items():
+        if key == "events" and key in into:
+            into[key] = into[key] | {site: _joined(into[key].get(site), texts) for site, texts in value.items()}
+        elif key in ("marks", "functions", "inspected"):
+            into[key] = into.get(key, []) + value
+        elif key != "perturbed" or not into.get(key):
+            into[key] = value
+
+
+def _joined(earlier: Any, later: Any) -> Any:
+    """Events are lists, or checksums of them."""
+    return later if earlier is None else earlier + later
