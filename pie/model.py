@@ -163,6 +163,8 @@ class Record:
     """By fault id. A fault that is executed, not waived and absent here has not been tried yet."""
     inputs: dict[str, list[dict[str, str]]] = field(default_factory=dict)
     """For each location id, a few of the distinct values that its variables held just before it ran."""
+    calls: dict[str, tuple[int, int, int]] = field(default_factory=dict)
+    """For each `file:function`, a sample of its calls in the baseline: how many, distinct inputs, distinct outputs."""
     documents: dict[str, Any] = field(default_factory=dict)
     """JSON values that other commands keep beside the run."""
 

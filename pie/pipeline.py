@@ -25,7 +25,7 @@ from .source.units import Units, digest
 from .store import Store
 from .targets.target import Target
 from .trials import plan
-from .trials.baseline import Baseline, measure, run_whole
+from .trials.baseline import COVERING, Baseline, measure, run_whole
 from .trials.control import ground_for, settle
 from .trials.experiment import Flaky, Inputs
 from .trials.lab import Lab
@@ -178,7 +178,7 @@ class _Session:
         fatal: set[int] = set()
         with ThreadPoolExecutor(1) as thread:
             try:
-                first = thread.submit(run_whole, lab, {"coverage": True, "reseed": 1}, fatal)
+                first = thread.submit(run_whole, lab, COVERING, fatal)
                 files = catalog(self.job.root, self.workspace.sources, self.job.settings.ignore_logging, known)
                 check_sources(files)
                 covered = first.result()
@@ -205,10 +205,29 @@ class _Session:
             "python": baseline.facts["python"],
             "versions": baseline.facts["versions"],
             "failures": baseline.messages,
+            "rules": baseline.rules,
+            "memory": baseline.memory,
+            "import_roots": self._import_roots(baseline),
         }
         record = Record(meta, files, self._weighed(baseline.cases), executed)
         record.meta |= self.part.meta(record)
+        record.calls = {
+            f"{self.units.relative(path)}:{name}": counts for (path, name), counts in baseline.facts["calls"].items()
+        }
         return record, reuse.fingerprints(record, baseline, self.units, self.scope, self.method)
+
+    def _import_roots(self, baseline: Baseline) -> list[str]:
+        """The project's folders from which the analysed modules were imported."""
+        sources = set(map(self.workspace.real, self.workspace.sources))
+        modules = [(name, Path(file)) for name, file in baseline.facts["modules"].items() if file in sources]
+        roots = {
+            path.parents[name.count(".") + (path.stem == "__init__")]
+            for name, path in modules
+            if name.count(".") < len(path.parents) - 1
+        }
+        return sorted(
+            root.relative_to(self.job.root).as_posix() for root in roots if root.is_relative_to(self.job.root)
+        )
 
     def _trials(self, labs: list[Lab], baseline: Baseline, record: Record, prints: dict[str, str]) -> set[int]:
         """Returns the cases that turned out to be flaky."""

@@ -28,6 +28,8 @@ class Surroundings:
     is_async: bool = False
     is_last: bool = False
     """Control would go to the same place if this `return` or `continue` were not there."""
+    is_followed: bool = False
+    """A semicolon comes after it."""
     only_yield: bool = False
     """Without this statement the function would not be a generator."""
 

@@ -59,7 +59,7 @@ class StatementDeletion(Operator):
             yield fragment.replace(node, "None and (yield)")
         elif isinstance(node, cst.BaseSmallStatement):
             lines = "\n" * fragment.code(node).count("\n")
-            yield fragment.replace(node, f"({lines})" if lines else "pass")
+            yield fragment.replace(node, "pass" if around.is_followed else f"pass{lines}")
 
 
 class ReturnValue(Operator):

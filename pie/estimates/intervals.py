@@ -58,7 +58,7 @@ class Weights:
         assert self._weights is not None
         count = len(self._weights)
         data = np.frombuffer(cases.to_bytes((count + 7) // 8, "little"), dtype=np.uint8)
-        return np.compress(np.unpackbits(data, count=count, bitorder="little"), self._weights)
+        return np.compress(np.unpackbits(data, count=count, bitorder="little").astype(bool), self._weights)
 
 
 def over_faults(estimates: Sequence[Estimate]) -> Estimate | None:

@@ -9,13 +9,13 @@ import sys
 from typing import Any
 
 
-def _first_record(path: str) -> Any:
+def first_record(path: str) -> Any:
     with open(path, "rb") as file:
         size = int.from_bytes(file.read(4), "little")
         return marshal.loads(file.read(size))[0] if size else None
 
 
-def _load(setup: Any, module: str) -> Any:
+def load(setup: Any, module: str) -> Any:
     for name, folder in setup["packages"].items():
         package = sys.modules[name] = type(sys)(name)
         package.__path__ = [folder]
@@ -43,14 +43,14 @@ def _load(setup: Any, module: str) -> Any:
 
 def join_trial(journal: str) -> None:
     """For a process that a trial has started."""
-    request = _first_record(journal) if os.path.exists(journal) else None
+    request = first_record(journal) if os.path.exists(journal) else None
     if request:
-        setup = _first_record(request["setup"])
-        _load(setup, "_pie.runtime.trial").join(setup, request)
+        setup = first_record(request["setup"])
+        load(setup, "_pie.runtime.trial").join(setup, request)
 
 
 if __name__ == "__main__":
     if sys.path[0] == os.path.dirname(os.path.realpath(__file__)):
         del sys.path[0]
-    _setup = _first_record(sys.argv[1])
-    _load(_setup, "_pie.runtime.station").main(_setup, sys.argv[2])
+    _setup = first_record(sys.argv[1])
+    load(_setup, "_pie.runtime.station").main(_setup, sys.argv[2])

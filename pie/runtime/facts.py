@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from . import limits
+from .calls import Calls
 from .objects import attributes, is_a
 from .paths import Project
 
@@ -21,6 +22,7 @@ _NOT_TO_PRELOAD = frozenset(
 class Facts:
     def __init__(self, project: Project) -> None:
         self._project = project
+        self.calls = Calls(project)
         self._imported: dict[str, set[str]] = {}
         self._variables: set[str] = set()
         environ = type(os.environ)
@@ -47,6 +49,7 @@ class Facts:
         standard = [name for name in foreign if name.partition(".")[0] in sys.stdlib_module_names and name not in early]
         patterns = [key[1:] for key in re._cache if key[0] in (str, bytes)]  # type: ignore[attr-defined]
         return {
+            "calls": self.calls.counts(),
             "modules": files,
             "own_modules": [file for file in files.values() if self._project.own(file)],  # type: ignore[arg-type]
             "foreign_modules": [

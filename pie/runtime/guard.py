@@ -49,7 +49,8 @@ class Guard:
         self._listeners: list[ref[Any]] = []
         self._children: set[int] = set()
         self._reported: set[tuple[str, str]] = set()
-        self._scratch_names = re.compile(re.escape(dirname(own[0])) + r"[^\s'\"]*")
+        temporary = os.path.join(own[0], "tmp")
+        self._scratch_names = re.compile(re.escape(temporary) + r"[^\s'\"]*")
         self.has_acted = False
         """Something outside this process may have changed."""
         self.inspected: set[tuple[str, int]] = set()

@@ -229,7 +229,7 @@ class _Rewriter:
                 return node if self.arguments(call) else self.skippable(node, "called")
             case ast.Expr(value=ast.YieldFrom() as yielded):
                 yielded.value = self.call("loop", self.call("note", yielded.value), self.constant(False))
-            case ast.Pass() | ast.Expr(value=ast.Tuple(elts=[])):
+            case ast.Pass():
                 return self.deleted()
             case ast.Expr() if self.site.kind == "expression":
                 return self.skippable(self.tell("note", node.value), "evaluated")

@@ -11,6 +11,7 @@ from .paths import Project
 from .protocol import Observation
 from .snapshot import BUDGET, snapshot
 
+FOREIGN, OWN, ANALYSED = range(3)
 _IN_FULL = 24
 _KEPT = 200
 _NORMAL_EXITS = frozenset(
@@ -50,25 +51,31 @@ class Outputs:
         """Makes the next case report every function that it runs, also those reported before."""
         self._seen, self._sent = set(), set()
 
-    def _kind(self, filename: str) -> int:
-        """0 for foreign code, 1 for the project's other code, 2 for analysed code."""
-        path = self._project.own(filename)
-        kind = self._kinds[filename] = 0 if path is None else 1 + (path in self._project.sources)
+    def _note(self, code: CodeType) -> int:
+        """Notes that the code ran, and says whose it is."""
+        filename = code.co_filename
+        kind = self._kinds.get(filename)
+        if kind is None:
+            path = self._project.own(filename)
+            kind = self._kinds[filename] = (
+                FOREIGN if path is None else ANALYSED if path in self._project.sources else OWN
+            )
+        if kind:
+            self._seen.add((filename, code.co_firstlineno))
         return kind
 
     def _on_call_in_thread(self, frame: FrameType, event: str, arg: object) -> None:
-        code = frame.f_code
-        if self._kinds.get(code.co_filename) != 0 and self._kind(code.co_filename):
-            self._seen.add((code.co_filename, code.co_firstlineno))
+        self._note(frame.f_code)
 
     def _on_call(self, frame: FrameType, event: str, arg: object) -> Any:
         code = frame.f_code
-        kind = self._kinds.get(code.co_filename)
-        if kind is None:
-            kind = self._kind(code.co_filename)
-        if kind:
-            self._seen.add((code.co_filename, code.co_firstlineno))
-        if self._inside or not (kind == 2 or code is _COMMUNICATE) or not self._recording:
+        filename = code.co_filename
+        kind = self._kinds.get(filename)
+        if kind is None:  # `_note` is otherwise spelled out here, since this runs for every call
+            kind = self._note(code)
+        elif kind:
+            self._seen.add((filename, code.co_firstlineno))
+        if self._inside or not (kind == ANALYSED or code is _COMMUNICATE) or not self._recording:
             return None
         if len(self._outputs) >= _KEPT or code.co_name == "<module>":
             return None
@@ -82,7 +89,7 @@ class Outputs:
             self._error = snapshot(arg[1], budget)
         elif event == "return":
             code = frame.f_code
-            if self._error and code.co_code[frame.f_lasti] not in _NORMAL_EXITS:
+            if self._error and not returns_normally(frame):
                 text = f"raises \0{self._error}"
             elif arg is None:
                 text = _changed_in_place(frame, code, budget)
@@ -91,6 +98,11 @@ class Outputs:
             self._outputs.append((code.co_qualname, text))
             self._inside = False
         return self._on_leave
+
+
+def returns_normally(frame: FrameType) -> bool:
+    """A trace function is told of a `return` also when an exception leaves the frame."""
+    return frame.f_code.co_code[frame.f_lasti] in _NORMAL_EXITS
 
 
 def _changed_in_place(frame: FrameType, code: CodeType, budget: int) -> str:

@@ -190,7 +190,9 @@ def _native(value: Any, base: Any, parts: list[str], budget: int, depth: int, se
         parts.append(_text(vars(base)["__repr__"](value)))
     elif name in _CLOCKS and base.__module__ == "datetime":
         parts.append(
-            base.__repr__(base.replace(value, tzinfo=None)) + ", " if type(value) is base else base.__str__(value)
+            vars(base)["__repr__"](base.replace(value, tzinfo=None)) + ", "
+            if type(value) is base
+            else base.__str__(value)
         )
         inside = (value.tzinfo,)
     elif base is FunctionType:

@@ -3,6 +3,7 @@
 import os
 import random
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from os import _exit, getpid
@@ -98,6 +99,7 @@ class Trial:
                 self.lines = Lines(self.bench.setup["sources"], self.bench.setup["coverage"])
         if self.request.get("facts"):
             self.facts = Facts(self.bench.project)
+            self.outputs = self.facts.calls
             self.outputs.start(recording=False)
 
     def _begin(self, case: int, usual_seconds: float) -> None:
@@ -253,3 +255,19 @@ def join(setup: Setup, request: Request) -> None:
     trial.probe.report_at_once(trial.send)
     trial.arm()
     children.take_over_script(bench.injector.patched_code)
+
+
+def contain(request: dict[str, Any], journal: str) -> Callable[..., None]:
+    """Only the guard and the limits, for a plain run on a copy. Returns the way to add to its journal."""
+    setup: Setup = request["setup"]
+    send = partial(append, _open_journal(journal))
+
+    def stop(*record: object) -> None:
+        send(*record)
+        _exit(1)
+
+    limits.die_with_parent()
+    limits.limit_sizes(request["memory"])
+    guard = Guard(Project(setup["root"], []), [setup["scratch"]], request["rules"], lambda *act: None, stop)
+    guard.install()
+    return send

@@ -66,7 +66,8 @@ def _mutants(
         return not risky or compiles(lines.replaced(location.start, location.end, mutated))
 
     try:
-        edits = mutants_of(location.text, surroundings(site), operators, fits)
+        is_followed = lines.lines[location.end[0] - 1][location.end[1] :].lstrip().startswith((";", "\\"))
+        edits = mutants_of(location.text, replace(surroundings(site), is_followed=is_followed), operators, fits)
     except ValueError:
         return  # the location is then reported as unmeasured, for want of a mutant
     before = lines.lines[location.start[0] - 1][: location.start[1]]

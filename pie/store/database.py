@@ -86,6 +86,7 @@ class Store:
             "files": [rows.file_row(file) for file in record.files],
             "execution": [(location, rows.packed(cases)) for location, cases in record.executed.items()],
             "inputs": [(location, json.dumps(samples)) for location, samples in record.inputs.items()],
+            "calls": [(function, json.dumps(counts)) for function, counts in record.calls.items()],
             "trials": [rows.trial_row(trial) for trial in record.trials.values()],
             "fingerprints": list(fingerprints.items()),
         }
@@ -161,6 +162,7 @@ def _record(db: sqlite3.Connection) -> Record | None:
         executed={location: rows.unpacked(cases) for location, cases in db.execute("SELECT * FROM execution")},
         trials={row[0]: rows.trial_from(row) for row in db.execute("SELECT * FROM trials")},
         inputs=decoded("inputs"),
+        calls={function: tuple(counts) for function, counts in decoded("calls").items()},
         documents=decoded("documents"),
     )
 

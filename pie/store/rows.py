@@ -17,6 +17,7 @@ CREATE TABLE files (
 CREATE TABLE cases (number INTEGER PRIMARY KEY, id TEXT NOT NULL, status TEXT NOT NULL, weight REAL NOT NULL);
 CREATE TABLE execution (location TEXT PRIMARY KEY, cases BLOB NOT NULL);
 CREATE TABLE inputs (location TEXT PRIMARY KEY, samples TEXT NOT NULL);
+CREATE TABLE calls (function TEXT PRIMARY KEY, counts TEXT NOT NULL);
 CREATE TABLE trials (
     fault TEXT PRIMARY KEY, verdict TEXT NOT NULL, ran BLOB NOT NULL, infected BLOB NOT NULL, rejected BLOB NOT NULL,
     observed BLOB NOT NULL, changed BLOB NOT NULL, revealed_by BLOB NOT NULL, reason TEXT, witness TEXT, needs BLOB

@@ -8,12 +8,14 @@ from typing import Any
 
 from ..errors import TargetError
 from ..model import Case, CaseSet, Location, SourceFile, case_set
+from ..runtime.limits import SPARE_MEMORY
 from ..runtime.protocol import FAILED, PASSED, STAGES, Patch, Request, Rules
 from ..source.units import Units
 from .commons import rules_from, sharing_cases
 from .lab import Lab
 from .run import STARTUP, Run
 
+COVERING: Request = {"coverage": True, "reseed": 1}
 _MOST_FATAL = 10
 _REPEAT_SECONDS = 10.0
 
@@ -64,6 +66,11 @@ class Baseline:
         return {index for index, case in enumerate(self.cases) if case.status in ("failing", "flaky")}
 
     @property
+    def memory(self) -> int:
+        """The limit for a trial."""
+        return SPARE_MEMORY + 2 * int(self.facts["memory"])
+
+    @property
     def runnable(self) -> list[int]:
         return [index for index in range(len(self.cases)) if index not in self.fatal]
 
@@ -92,10 +99,13 @@ def run_whole(lab: Lab, request: Request, fatal: set[int]) -> Run:
 def measure(lab: Lab, covered: Run, fatal: set[int], files: Sequence[SourceFile], units: Units) -> Baseline:
     """`covered` is a run under coverage. A second run, with a mark at every location, checks that faults get in."""
     locations = [location for file in files for location in file.locations]
-    marked = _run_again(lab, covered, fatal, {"patches": _marks(lab, files), "facts": True, "reseed": 2})
+    marking: Request = {"patches": _marks(lab, files), "facts": True, "reseed": 2}
+    marked = _run_again(lab, covered, fatal, marking)
     runs = [covered, marked]
     if covered.failures or marked.failures or covered.outcomes != marked.outcomes:
         runs += repeat_plainly(lab, covered, fatal)
+        for watched, request in ((covered, COVERING), (marked, marking)):
+            _excuse(lab, watched, request, runs[2:], fatal)
     cases = [Case(id, _status(index, runs, fatal)) for index, id in enumerate(covered.ids)]  # type: ignore[arg-type]
     assert covered.done and marked.done
     uses = {
@@ -148,12 +158,19 @@ def _run_again(lab: Lab, first: Run, fatal: set[int], request: Request) -> Run:
     return run
 
 
+def _excuse(lab: Lab, watched: Run, request: Request, plain: list[Run], fatal: set[int]) -> None:
+    """A case that fails each time that it is traced, and never otherwise, is neither failing nor flaky."""
+    suspects = watched.failures.difference(*(run.failures for run in plain))
+    for seed in (11, 12):
+        if suspects:
+            suspects &= _run_again(lab, plain[0], fatal, request | {"reseed": seed}).failures
+    watched.outcomes |= {case: plain[0].outcomes[case] for case in suspects - fatal}
+
+
 def _status(case: int, runs: list[Run], fatal: set[int]) -> str:
     outcomes = [run.outcomes.get(case, FAILED) for run in runs]
     if case in fatal or set(outcomes) == {FAILED}:
         return "failing"
-    if outcomes[:2] == [FAILED, FAILED] and len(outcomes) > 7:
-        outcomes = outcomes[2:]  # it minds being traced, as both of the first runs are
     if FAILED in outcomes:
         return "flaky"
     return "passed" if set(outcomes) == {PASSED} else "skipped"

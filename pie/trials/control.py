@@ -5,7 +5,6 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from ..runtime.limits import SPARE_MEMORY
 from ..runtime.protocol import FAILED, PASSED, Brief
 from .baseline import Baseline, repeat_plainly
 from .commons import Commons
@@ -23,7 +22,7 @@ def ground_for(workspace: Workspace, baseline: Baseline, commons: Commons | None
         "ignored": sorted(baseline.ignored),
         "seconds": baseline.seconds,
         "startup_seconds": baseline.startup_seconds,
-        "memory": SPARE_MEMORY + 2 * baseline.facts["memory"],
+        "memory": baseline.memory,
         "rules": baseline.rules,
         "warm_up": baseline.facts["warm_up"],
     }

@@ -1,0 +1,37 @@
+"""`pie audit`."""
+
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from . import GATE_FAILED
+from ._shared import json_option, out_option, print_json
+
+
+@click.command("audit", short_help="Check stored verdicts with plain pytest.")
+@click.option(
+    "--sample", type=click.IntRange(min=1), default=20, show_default=True, metavar="N", help="Mutants to redo."
+)
+@click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="Fixes the sample.")
+@click.option("--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="Runs at once.  [default: all cores]")
+@out_option
+@json_option
+def command(sample: int, seed: int, jobs: int | None, out: str | None, as_json: bool) -> None:
+    """Redo a sample of verdicts the slow way: edit a copy of the project and run plain pytest.
+
+    Half of the sample is hidden mutants. The exit code is 1 if any verdict differs.
+    """
+    from ..auditing import audit
+    from ..progress import ProgressBar
+    from ..reports.audit_report import audit_json, audit_text
+    from ..settings import job_count, load_settings
+    from ..store import read_record
+
+    root = Path.cwd()
+    settings = load_settings(root, out=out, jobs=jobs)
+    with closing(ProgressBar()) as progress:
+        checks = audit(root, read_record(Path(settings.out)), sample, seed, job_count(settings), progress)
+    print_json(audit_json(checks)) if as_json else click.echo(audit_text(checks))
+    if any(not check.agrees and check.plain != "unmeasured" for check in checks):
+        raise SystemExit(GATE_FAILED)
