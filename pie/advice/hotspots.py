@@ -1,0 +1,74 @@
+"""Where to test next: the ranked regions, each with a witness and a remedy."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from ..errors import UsageError
+from ..estimates.analysis import Analysis
+from ..estimates.locations import LocationResult
+from ..estimates.regions import Region, regions
+from ..model import Diagnosis, Mutant
+from .hints import Adviser
+from .paths import chosen_files
+
+CAUSES = ("uninfected", "masked", "unchecked", "unexecuted")
+
+
+@dataclass(frozen=True)
+class Hotspot:
+    file: str
+    line: int
+    end_line: int
+    function: str
+    cause: Diagnosis
+    gain: float
+    """What ranks it: see `Region.gain`."""
+    minor: bool
+    locations: tuple[LocationResult, ...]
+    lead: LocationResult
+    """The statement that the mutant, the witness and the remedy are about."""
+    mutant: Mutant | None
+    """None where no test runs the code, or only a perturbation passes."""
+    witness: str
+    remedy: str
+
+    @property
+    def place(self) -> str:
+        """What to give `pie explain`."""
+        return f"{self.file}:{self.lead.location.line}"
+
+
+def hotspots(
+    analysis: Analysis, *, paths: Sequence[str] = (), causes: Collection[str] = (), top: int | None = None
+) -> list[Hotspot]:
+    """The best first. `paths` are files, folders or globs."""
+    adviser = Adviser(analysis)
+    return [_hotspot(adviser, region) for region in chosen_regions(analysis, paths, causes)[:top]]
+
+
+def chosen_regions(analysis: Analysis, paths: Sequence[str] = (), causes: Collection[str] = ()) -> list[Region]:
+    if unknown := sorted(set(causes) - set(CAUSES)):
+        raise UsageError("bad-cause", f"`{unknown[0]}` is not a cause.", f"The causes are: {', '.join(CAUSES)}.")
+    files = chosen_files([file.path for file in analysis.record.files], paths)
+    found = regions([result for result in analysis.locations if result.location.file in files])
+    return [region for region in found if not causes or region.cause in causes]
+
+
+def _hotspot(adviser: Adviser, region: Region) -> Hotspot:
+    first = region.locations[0].location
+    fault, hint = adviser.best(region.lead)
+    assert hint  # a region's statements are unexecuted, or each has a hidden fault
+    return Hotspot(
+        file=first.file,
+        line=first.line,
+        end_line=max(result.location.end[0] for result in region.locations),
+        function=first.function,
+        cause=region.cause,
+        gain=region.gain,
+        minor=region.is_minor,
+        locations=region.locations,
+        lead=region.lead,
+        mutant=fault.fault if fault and isinstance(fault.fault, Mutant) else None,
+        witness=hint.witness,
+        remedy=hint.remedy,
+    )

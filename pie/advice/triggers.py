@@ -1,0 +1,199 @@
+"""The data that would make a mutant infect, as a clause that completes "Add a test in which ..."."""
+
+import ast
+from itertools import pairwise
+
+from .edits import Change, callee, target_of, value_of
+from .phrases import code, listed
+
+_RECEIVER = {
+    "lower": "has upper-case letters",
+    "casefold": "has upper-case letters",
+    "upper": "has lower-case letters",
+    "strip": "starts or ends with what is stripped",
+    "lstrip": "starts with what is stripped",
+    "rstrip": "ends with what is stripped",
+}
+_ARGUMENT = {
+    "abs": "is negative",
+    "sorted": "is out of order",
+    "round": "needs rounding",
+    "int": "is not already an int",
+    "float": "is not already a float",
+    "str": "is not already a string",
+    "bool": "is neither True nor False",
+    "list": "is not already a list",
+    "tuple": "is not already a tuple",
+    "set": "has duplicates",
+    "escape": "has characters that need escaping",
+}
+
+
+def trigger(change: Change, operator: str) -> str:
+    """The condition is necessary. The rest of the statement may still swallow the difference."""
+    own, guards = _own_condition(change, operator), _guards(change)
+    if own and guards:
+        return f"{own}, while {listed(guards)}"
+    return own or listed(guards) or _differs(change)
+
+
+def _own_condition(change: Change, operator: str) -> str | None:
+    old, new, parent = change.old, change.new, change.parent
+    match operator, old, new:
+        case "comparison", ast.Compare(), ast.Compare():
+            return _compared(old, new)
+        case "constant", ast.Constant(value=int() | float()), ast.Constant() if boundary := _boundary(change):
+            return boundary
+        case "boolean", ast.BoolOp(values=[_, _]), _:
+            return f"just one of {listed([code(value) for value in old.values])} is true"
+        case "arithmetic" | "augmented-assignment", ast.BinOp(op=ast.Add() | ast.Sub()), _:
+            return f"{code(old.right)} is not 0"
+        case "augmented-assignment", ast.AugAssign(), ast.Assign():
+            return f"{code(old.target)} already holds something when this line runs"
+        case "augmented-assignment", ast.AugAssign(op=ast.Add() | ast.Sub()), _:
+            return f"{code(old.value)} is not 0"
+        case "unary", ast.UnaryOp(op=ast.USub()), _:
+            return f"{code(old.operand)} is not 0"
+        case "dropped-call", ast.Call(), _:
+            return acts(old, new)
+        case "dropped-argument", ast.Call(), ast.Call():
+            kept = {ast.dump(one) for one in (*new.args, *new.keywords)}
+            dropped = next((one for one in (*old.args, *old.keywords) if ast.dump(one) not in kept), None)
+            if dropped and callee(old) in ("min", "max") and isinstance(dropped, ast.expr):
+                return decides(old, dropped)
+            return dropped and f"the argument {code(dropped)} changes what {code(old.func)} does"
+        case "string", ast.Constant(), _ if isinstance(parent, ast.Call) and parent.args[:1] == [old]:
+            return _found(parent)
+        case "string", ast.Constant(), _ if subject := _compared_with(change):
+            return code(f"{ast.unparse(subject)} == {ast.unparse(old)}")
+        case "statement-deletion", _, _:
+            return _has_effect(old)
+        case "wrong-variable", _, _ if not isinstance(parent, ast.BinOp | ast.Compare | ast.Subscript):
+            return f"{code(old)} differs from {code(new)}"
+    return None if isinstance(old, ast.Compare | ast.UnaryOp) and _guards(change) else _differs(change)
+
+
+def _differs(change: Change) -> str:
+    """The smallest enclosing expression that has a variable in it, with and without the edit."""
+    old, new = change.old, change.new
+    olds = [node for node in change.path if isinstance(node, ast.expr) and not isinstance(node, ast.Slice)]
+    telling = [node for node in olds if not isinstance(node, ast.Name) and _has_variable(node)]
+    if telling and telling[-1] is not old:
+        old, new = telling[-1], _counterpart(change, telling[-1])
+    if isinstance(old, ast.stmt):
+        old, new = value_of(old) or old, value_of(new) or new
+    return f"{code(old)} differs from {code(new)}"
+
+
+def _has_variable(node: ast.AST) -> bool:
+    return any(isinstance(inner, ast.Name) for inner in ast.walk(node))
+
+
+def _counterpart(change: Change, node: ast.AST) -> ast.AST:
+    found = change.mutated
+    for parent, child in pairwise(change.path[: change.path.index(node) + 1]):
+        found = list(ast.iter_child_nodes(found))[list(ast.iter_child_nodes(parent)).index(child)]
+    return found
+
+
+def _compared(old: ast.Compare, new: ast.Compare) -> str | None:
+    operands = [old.left, *old.comparators]
+    for index, ops in enumerate(zip(old.ops, new.ops, strict=False)):
+        kinds = set(map(type, ops))
+        left, right = operands[index : index + 2]
+        if kinds in ({ast.Lt, ast.LtE}, {ast.Gt, ast.GtE}):
+            return code(ast.Compare(left, [ast.Eq()], [right]))
+        if kinds in ({ast.Lt, ast.Gt}, {ast.LtE, ast.GtE}):
+            return code(ast.Compare(left, [ast.NotEq()], [right]))
+    return None
+
+
+def _compared_with(change: Change) -> ast.expr | None:
+    """The other side, where the edited constant is compared with it or is one of the choices after `in`."""
+    *above, side = change.path
+    if above and isinstance(above[-1], ast.Tuple | ast.List | ast.Set):
+        side = above.pop()
+        if not (above and isinstance(above[-1], ast.Compare) and isinstance(above[-1].ops[0], ast.In | ast.NotIn)):
+            return None
+    elif not (above and isinstance(above[-1], ast.Compare)) or isinstance(above[-1].ops[0], ast.In | ast.NotIn):
+        return None
+    operands = [above[-1].left, *above[-1].comparators]
+    return operands[1] if side is operands[0] else operands[operands.index(side) - 1]  # type: ignore[arg-type]
+
+
+def _boundary(change: Change) -> str | None:
+    """Raising c in `x >= c` or `x < c` shows at c itself; in `x > c` or `x <= c`, just above it."""
+    subject, compare = _compared_with(change), change.parent
+    if subject is None:
+        return None
+    name, old, new = ast.unparse(subject), ast.unparse(change.old), ast.unparse(change.new)
+    if isinstance(compare, ast.Compare):
+        is_left = change.old is compare.left
+        op = compare.ops[0 if is_left else compare.comparators.index(change.old)]  # type: ignore[arg-type]
+        if isinstance(op, (ast.Lt, ast.GtE) if is_left else (ast.Gt, ast.LtE)):
+            return code(f"{name} == {new}" if old.isdigit() else f"{old} < {name} <= {new}")
+    return code(f"{name} == {old}")
+
+
+def _has_effect(statement: ast.AST) -> str:
+    target, value = target_of(statement), value_of(statement)
+    if isinstance(statement, ast.AugAssign) and isinstance(statement.op, ast.Add | ast.Sub):
+        return f"{code(statement.value)} is not 0 or empty"
+    if target and isinstance(value, ast.Call) and ast.unparse(target) in map(ast.unparse, ast.walk(value)):
+        return acts(value, target)
+    if target and value:
+        return f"{code(target)} does not already equal {code(value)} before this line"
+    return f"{code(value)} is not empty or None" if value else "this statement has an effect"
+
+
+def acts(call: ast.Call, subject: ast.AST) -> str:
+    """When the call gives something other than `subject`, which is one of its inputs."""
+    name = callee(call)
+    if name in ("min", "max") and len(call.args) > 1:
+        return decides(call, next((one for one in call.args if ast.dump(one) != ast.dump(subject)), call.args[1]))
+    if isinstance(call.func, ast.Attribute) and name in _RECEIVER:
+        return f"{code(call.func.value)} {_RECEIVER[name]}"
+    if name in _ARGUMENT and call.args:
+        return f"{code(call.args[0])} {_ARGUMENT[name]}"
+    if found := _found(call):
+        is_substitution = name in ("sub", "subn")
+        return f"{found}, and the replacement differs from the match" if is_substitution else found
+    return f"{code(call)} differs from {code(subject)}"
+
+
+def decides(call: ast.Call, argument: ast.expr) -> str:
+    """When this argument of `min` or `max` is the one that is chosen."""
+    others = [one for one in call.args if one is not argument]
+    op = ast.Gt() if callee(call) == "max" else ast.Lt()
+    return listed([code(ast.Compare(argument, [op], [other])) for other in others])
+
+
+def _found(call: ast.Call) -> str | None:
+    """When a search for the call's first argument succeeds."""
+    if not isinstance(call.func, ast.Attribute) or not call.args:
+        return None
+    name, receiver, first = call.func.attr, call.func.value, call.args[0]
+    if ast.unparse(receiver) == "re" and len(call.args) > (place := 2 if name in ("sub", "subn") else 1):
+        return f"{code(call.args[place])} has a match for {code(first)}"
+    if name in ("startswith", "endswith"):
+        return f"{code(receiver)} {name.removesuffix('with')} with {code(first)}"
+    if name in ("replace", "split", "rsplit", "partition", "rpartition", "find", "rfind", "count", "get", "pop"):
+        return f"{code(receiver)} contains {code(first)}"
+    return None
+
+
+def _guards(change: Change) -> list[str]:
+    """What the rest of the statement must be for the edited part to count."""
+    guards = []
+    for parent, child in pairwise(change.path):
+        if isinstance(parent, ast.BoolOp):
+            truth = "true" if isinstance(parent.op, ast.And) else "false"
+            others = parent.values if _is_test(child) else parent.values[: parent.values.index(child)]  # type: ignore[arg-type]
+            guards += [f"{code(other)} is {truth}" for other in others if other is not child]
+        elif isinstance(parent, ast.IfExp) and child is not parent.test:
+            guards.append(f"{code(parent.test)} is {'true' if child is parent.body else 'false'}")
+    return guards[:3]
+
+
+def _is_test(node: ast.AST) -> bool:
+    return isinstance(node, ast.Compare | ast.BoolOp | ast.UnaryOp | ast.Call)

@@ -1,0 +1,32 @@
+"""`pie hotspots`."""
+
+import click
+
+from ._shared import json_option, load_analysis, out_option, out_suffix, print_json
+
+_CAUSES = click.Choice(["uninfected", "masked", "unchecked", "unexecuted"], case_sensitive=False)
+
+
+@click.command("hotspots", short_help="Rank the places to test next.")
+@click.argument("paths", nargs=-1, metavar="[PATH]...")
+@click.option("--cause", "causes", type=_CAUSES, multiple=True, help="Only this cause. May be repeated.")
+@click.option("--top", "-n", type=click.IntRange(min=1), default=10, metavar="N", help="How many.  [default: 10]")
+@out_option
+@json_option
+def command(paths: tuple[str, ...], causes: tuple[str, ...], top: int, out: str | None, as_json: bool) -> None:
+    """Rank the regions where a bug could hide, each with its cause, a witness and the test to add.
+
+    PATH is a file, a folder or a glob. Code that no test runs comes after the code that coverage calls tested.
+    """
+    from ..advice.hotspots import chosen_regions, hotspots
+    from ..reports.hotspots import hotspot_json, hotspots_text
+    from ..reports.json_report import FORMAT
+
+    analysis = load_analysis(out)
+    shown = hotspots(analysis, paths=paths, causes=causes, top=top)
+    every = chosen_regions(analysis, paths, causes)
+    if as_json:
+        entries = [hotspot_json(hotspot) for hotspot in shown]
+        print_json({"format": FORMAT, "complete": analysis.complete, "total": len(every), "hotspots": entries})
+    else:
+        click.echo(hotspots_text(analysis, shown, every[top:], out_suffix(out)))

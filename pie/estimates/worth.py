@@ -1,0 +1,48 @@
+"""How much a developer is likely to care about a fault that passes. It orders the hotspots and enters no estimate."""
+
+import re
+
+from ..model import Fault, Location, Mutant
+from .locations import LocationResult
+
+MINOR = 0.1
+_METADATA = re.compile(r"__\w+__\s*[:+]?[^=]*=|\w+\s*(:[^=]+)?=\s*(\w+\.)?(TypeVar|ParamSpec|NewType|getLogger)\(")
+_ALIAS = re.compile(r"\w+\s*:\s*\S*TypeAlias\b|[A-Z]\w*[a-z]\w*\s*=\s*(\w+\.)*[A-Z]\w*[a-z]\w*\[")
+_MESSAGE = re.compile(r"_?(\w+_)?(msg|message|errmsg)\s*\+?=(?!=)")
+_DIAGNOSTIC = re.compile(r"(warnings\.)?warn\(|(self\.)?_?(log|logger|logging)\.\w+\(", re.IGNORECASE)
+
+
+def low_value(location: Location, fault: Fault) -> str | None:
+    """What the fault changes, if that is not the program's logic: `wording`, `metadata` or `diagnostics`."""
+    name = fault.operator if isinstance(fault, Mutant) else fault.name
+    if location.top_level and (_METADATA.match(location.text) or _ALIAS.match(location.text)):
+        return "metadata"
+    if location.function.endswith("__repr__") or _DIAGNOSTIC.match(location.text):
+        return "diagnostics"
+    if location.kind == "raise" and name not in ("exception-type", "statement-deletion", "random", "flip"):
+        return "wording"
+    if _MESSAGE.match(location.text) or (location.kind == "assert" and name == "string"):
+        return "wording"
+    return None
+
+
+def worth(location: Location, fault: Fault) -> float:
+    """From 0 to 1. A mutant is an edit that someone could make; a perturbation may be a state that none produces."""
+    if low_value(location, fault):
+        return MINOR
+    if not isinstance(fault, Mutant) or _may_change_nothing(location, fault) or location.function.endswith("__hash__"):
+        return 0.25
+    return 0.5 if location.top_level else 1.0
+
+
+def _may_change_nothing(location: Location, mutant: Mutant) -> bool:
+    """0 for None is as false as ever, and a value that is dropped from a cast is the same value."""
+    is_falsy = mutant.operator == "constant" and mutant.replacement == "0"
+    return is_falsy or (mutant.operator in ("wrong-variable", "string") and "cast(" in location.text)
+
+
+def stake(result: LocationResult) -> float:
+    """What exposing the statement is worth: half for its weightiest passing fault, half for the share that pass."""
+    counted = [one for one in result.faults if one.verdict != "waived"]
+    passing = [worth(result.location, one.fault) for one in counted if one.verdict in ("hidden", "unexecuted")]
+    return (max(passing) + sum(passing) / len(counted)) / 2 if passing else 0.0
