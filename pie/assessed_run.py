@@ -1,0 +1,172 @@
+"""What a stored run gives an assessment: bounds, evidence, the bounds' own error, and reasons for doubt."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, Literal
+
+from .assessed_scope import Scope, Statements
+from .estimates.analysis import Analysis
+from .estimates.locations import LocationResult
+from .reports.wording import counted
+
+EvidenceSource = Literal["given", "suite", "campaign", "none"]
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """Something about this run that weakens the figures."""
+
+    code: str
+    text: str
+    blocks_acceptance: bool = False
+
+
+@dataclass(frozen=True)
+class Testability:
+    """Means over the statements where both are known. All are None if there is none."""
+
+    absolute: float | None
+    """Testab_ABS: how often a fault makes the oracle reject a case."""
+    wrong_output: float | None
+    """Testab_HV: how often a fault changes a case's output."""
+    oracle_coverage: float | None
+    """Of the trials in which the output changed, the share that the oracle rejected."""
+
+
+def testability(results: Sequence[LocationResult], oracle_coverage: float | None) -> Testability:
+    pairs = []
+    for result in results:
+        if result.sensitivity is not None and not result.execution.estimate:
+            pairs.append((0.0, 0.0))
+        elif result.sensitivity is not None and result.infection and result.output_change:
+            reach = result.execution.estimate * result.infection.estimate
+            pairs.append((result.sensitivity, reach * result.output_change.estimate))
+    if not pairs:
+        return Testability(None, None, None)
+    absolute, wrong_output = (math.fsum(column) / len(pairs) for column in zip(*pairs, strict=True))
+    return Testability(absolute, wrong_output, oracle_coverage)
+
+
+@dataclass(frozen=True)
+class Documents:
+    """The campaign and the calibration that still describe this source."""
+
+    campaign: dict[str, Any] | None
+    calibration: dict[str, Any] | None
+    void: tuple[str, ...]
+
+    @property
+    def failures_seen(self) -> int:
+        return sum(int((self.campaign or {}).get(kind, 0)) for kind in ("operational_failures", "other_failures"))
+
+
+def documents_of(analysis: Analysis, root: Path) -> Documents:
+    source = {file.path: file.sha256 for file in analysis.record.files}
+    stored = {name: analysis.record.documents.get(name) for name in ("campaign", "calibration")}
+    valid = {
+        name: document
+        for name, document in stored.items()
+        if document and document["source"] == source and not _changed(source | document.get("support", {}), root)
+    }
+    void = tuple(name for name, document in stored.items() if document and name not in valid)
+    calibration = valid.get("calibration")
+    return Documents(valid.get("campaign"), calibration if calibration and calibration["faults"] else None, void)
+
+
+def _changed(digests: dict[str, str], root: Path) -> list[str]:
+    def digest_of(path: str) -> str:
+        try:
+            return sha256((root / path).read_bytes()).hexdigest()
+        except OSError:
+            return ""
+
+    return [path for path, digest in digests.items() if digest_of(path) != digest]
+
+
+def stored_evidence(analysis: Analysis, documents: Documents) -> tuple[EvidenceSource, int, int]:
+    """Where it comes from, the tests, and the failures among them."""
+    if documents.campaign and documents.campaign["operational_cases"]:
+        return "campaign", documents.campaign["operational_cases"], documents.campaign["operational_failures"]
+    if analysis.record.meta.get("self_compared"):
+        return "none", 0, 0
+    # Under a profile the bounds rest on the heavy cases, so the suite counts as Kish's effective size.
+    weights = [case.weight for case in analysis.record.cases if case.status == "passed" and case.weight]
+    heaviest = max(weights, default=1.0)
+    shares = [weight / heaviest for weight in weights]
+    effective = math.fsum(shares) ** 2 / math.fsum(share**2 for share in shares) if shares else 0
+    return "suite", math.floor(effective + 1e-6), 0
+
+
+def case_noun(analysis: Analysis) -> str:
+    return "test" if analysis.record.meta["target"] == "pytest" else "case"
+
+
+def run_caveats(
+    analysis: Analysis, scope: Scope, statements: Statements, root: Path, trust_waivers: bool
+) -> Iterator[Caveat]:
+    record = analysis.record
+    if changed := _changed({file.path: file.sha256 for file in record.files if file.sha256}, root):
+        text = f"{_some(changed)} changed since the run, or cannot be found. The figures describe the earlier code."
+        yield Caveat("stale", text, blocks_acceptance=True)
+    for status in ("failing", "flaky"):
+        if ids := analysis.left_out(status):
+            text = (
+                f"Left out as {status}: {counted(len(ids), case_noun(analysis))} ({_some(ids)}). If the program is to"
+                " blame, P(correct) is 0. The figures suppose that it is not, lower every bound for what was left out,"
+                " and take no fault for acceptable."
+            )
+            yield Caveat(status, text, blocks_acceptance=True)
+    if statements.untried:
+        text = f"The run is unfinished. Blind until `pie run` has gone on: {counted(statements.untried, 'statement')}."
+        yield Caveat("incomplete", text, blocks_acceptance=True)
+    if statements.outside_diff:
+        text = (
+            f"The run used --diff. Blind because they did not change: {counted(statements.outside_diff, 'statement')}."
+        )
+        yield Caveat("diff", text, blocks_acceptance=True)
+    if unmeasured := [path for path in analysis.unmeasured_files if path in scope.files]:
+        yield Caveat("unmeasured-files", f"Unmeasured, so each line of code counts as blind: {_some(unmeasured)}.")
+    treated = "taken on trust" if trust_waivers else "counted as blind unless you give --trust-waivers"
+    if statements.waived:
+        yield Caveat("waivers", f"Waived in whole or part, and {treated}: {counted(statements.waived, 'statement')}.")
+    if excluded := [path for path in record.meta["excluded"] if path in scope.files]:
+        yield Caveat("excluded", f"Excluded from the run, and {treated}: {_some(excluded)}.")
+    if statements.unreadable:
+        text = f"{_some(statements.unreadable)} cannot be read. With its size unknown, every statement counts as blind."
+        yield Caveat("unknown-size", text, blocks_acceptance=True)
+
+
+def evidence_caveats(
+    analysis: Analysis, documents: Documents, source: EvidenceSource, tests: int, failures: int
+) -> Iterator[Caveat]:
+    for name in documents.void:
+        yield Caveat(f"void-{name}", f"The stored {name} was made with other code, so it is not used.")
+    if source == "none":
+        text = (
+            "The cases were compared only with the original's own output, so they are no evidence that it is right."
+            " Give the run a real oracle, or name tests that had one with --tests."
+        )
+        yield Caveat("self-compared", text, blocks_acceptance=True)
+    elif analysis.record.meta.get("self_compared"):
+        text = (
+            "The bounds count every changed output as noticed. If the oracle of these tests notices less, give"
+            " --oracle-coverage."
+        )
+        yield Caveat("self-compared", text)
+    if source == "suite" and tests < analysis.cases:
+        text = f"Under their unequal weights, the {analysis.cases:,} passing cases count as {tests:,}."
+        yield Caveat("weighted", text)
+    if documents.failures_seen:
+        operational = int((documents.campaign or {})["operational_failures"])
+        text = f"The campaign saw {counted(documents.failures_seen, 'failure')} of this very code, so P(correct) is 0."
+        if is_omitted := failures < operational:
+            text += f" The evidence given leaves out operational failures, of which it saw {operational:,}."
+        yield Caveat("campaign-failures", text, blocks_acceptance=is_omitted)
+
+
+def _some(names: Iterable[str]) -> str:
+    first, *rest = names
+    return ", ".join([first, *rest[:2]]) + (f" and {len(rest) - 2:,} more" if len(rest) > 2 else "")

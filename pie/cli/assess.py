@@ -1,0 +1,89 @@
+"""`pie assess`."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from ..errors import UsageError
+from ..numerals import parse_number
+from . import GATE_FAILED
+from ._shared import json_option, out_option, print_json
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+
+def _number(_: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    return None if text is None else parse_number(text, option.opts[0])
+
+
+def _number_option(name: str, metavar: str, help: str) -> Callable[[_Command], _Command]:
+    return click.option(name, metavar=metavar, callback=_number, help=help)
+
+
+@click.command("assess", short_help="Say what the passing tests prove, and whether that is enough.")
+@click.argument("scope", required=False)
+@_number_option("--prior", "A0", "The probability of no fault, before testing.  [default: 0.5]")
+@_number_option("--tests", "T", "Independent tests made.  [default: the campaign's, or the run's passing cases]")
+@_number_option("--failures", "R", "How many of those tests failed.  [default: the campaign's, or 0]")
+@_number_option(
+    "--requirement", "THETA_R", "The highest acceptable failure probability; 0 for no fault.  [default: 1e-3]"
+)
+@_number_option("--target", "P", "Accept if the requirement is met with this probability; else exit with 1.")
+@_number_option("--lifetime", "N", "Also give the probability of no failure in N demands.")
+@_number_option("--oracle-coverage", "C", "The share of failures that the tests' oracle notices.  [default: 1]")
+@_number_option("--bound-error", "EPSILON", "The chance that a bound is wrong.  [default: from `pie calibrate`]")
+@click.option(
+    "--shape",
+    type=click.Choice(["log-uniform", "point", "uniform"]),
+    help="How a fault's failure probability lies between its bound and 1.  [default: log-uniform]",
+)
+@click.option("--trust-waivers", is_flag=True, help="Do not count waived and excluded code as blind.")
+@_number_option("--lower-bound", "H", "Use this one bound, and no stored run.")
+@_number_option("--cut-from", "H0", "--prior was for this smaller bound; what --lower-bound cuts off is added to it.")
+@click.option("--prior-table", metavar="FILE", help="Use this prior (columns theta, probability), and no stored run.")
+@click.option("--plots", metavar="DIR", help="Also write the plots there, as SVG and PNG.")
+@click.option("--paper-plots", metavar="DIR", help="Only redraw the curves of Bertolino and Strigini's papers there.")
+@out_option
+@json_option
+@click.pass_context
+def command(
+    ctx: click.Context, /, plots: str | None, paper_plots: str | None, out: str | None, as_json: bool, **options: Any
+) -> None:
+    """Say how sure the passing tests let you be, and what it would take to be sure enough.
+
+    SCOPE is a file, a folder, a function or class, or FILE::FUNCTION; without it, the whole program. Numbers may be
+    typed as 1e6, 1_000_000 or 99%.
+    """
+    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    if paper_plots is not None:
+        if given or plots is not None:
+            cause = "--paper-plots draws with the papers' own values, and makes no assessment."
+            raise UsageError("bad-options", cause, "Give it alone, or use --plots DIR for an assessment's plots.")
+        paths = _draw_papers(Path(paper_plots))
+        print_json({"files": paths}) if as_json else click.echo("\n".join(paths))
+        return
+
+    from ..assessment import assess
+    from ..reports.assessment_text import assessment_text
+
+    analysis = None
+    if not given.keys() & {"lower_bound", "prior_table"}:
+        from ..api import load
+
+        analysis = load(out)
+    assessment = assess(analysis, **given)
+    if plots is not None:
+        written = assessment.save_plots(plots)
+        click.echo(f"Wrote {len(written)} files of plots to {plots}", err=True)
+    print_json(assessment.to_json()) if as_json else click.echo(assessment_text(assessment))
+    if assessment.accepted is False:
+        ctx.exit(GATE_FAILED)
+
+
+def _draw_papers(folder: Path) -> Sequence[str]:
+    from ..inference.paper_curves import paper_charts
+    from ..reports.plots import save
+
+    return [str(path) for path in save(paper_charts(), folder)]
