@@ -25,7 +25,7 @@ from .source.units import Units, digest
 from .store import Store
 from .targets.target import Target
 from .trials import plan
-from .trials.baseline import COVERING, Baseline, measure, run_whole
+from .trials.baseline import Baseline, covering, measure, run_whole
 from .trials.control import ground_for, settle
 from .trials.experiment import Flaky, Inputs
 from .trials.lab import Lab
@@ -149,7 +149,10 @@ class _Session:
             return old
         known = old.files if old and old.meta["catalog"] == meta["catalog"] else []
         with ExitStack() as stack:
-            labs = [stack.enter_context(closing(Lab(self.workspace))) for _ in range(job_count(settings))]
+            labs = [
+                stack.enter_context(closing(Lab(self.workspace, settings.exhaustive)))
+                for _ in range(job_count(settings))
+            ]
             files, baseline = self._baseline(labs[0], known)
             for _ in range(len(baseline.cases)):
                 check_baseline(job.root, files, baseline)
@@ -178,7 +181,7 @@ class _Session:
         fatal: set[int] = set()
         with ThreadPoolExecutor(1) as thread:
             try:
-                first = thread.submit(run_whole, lab, COVERING, fatal)
+                first = thread.submit(run_whole, lab, covering(lab), fatal)
                 files = catalog(self.job.root, self.workspace.sources, self.job.settings.ignore_logging, known)
                 check_sources(files)
                 covered = first.result()
@@ -237,7 +240,7 @@ class _Session:
         ground = ground_for(self.workspace, baseline, labs[0].ground.commons)
         for lab in labs:
             lab.ground = ground
-        contexts = [Context(lab, baseline, self.units, self.job.settings.exhaustive) for lab in labs]
+        contexts = [Context(lab, baseline, self.units) for lab in labs]
         flaky: set[int] = set()
         self.progress.count("Trying faults", sum(task.size for task in tasks))
         with closing(run_locally(contexts, tasks, self.deadline)) as findings:  # type: ignore[type-var]

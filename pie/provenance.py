@@ -1,7 +1,9 @@
 """Where results came from, and whether the source is still what they describe."""
 
 import platform
+import shlex
 import subprocess
+import sys
 from datetime import UTC, datetime
 from functools import cache
 from hashlib import sha256
@@ -41,6 +43,7 @@ def provenance(root: Path) -> dict[str, object]:
     commit = git(root, "rev-parse", "HEAD")
     return {
         "project": root.name,
+        "command": shlex.join(["pie", *sys.argv[1:]]) if "pie.cli" in sys.modules else None,
         "pie": pie_version(),
         "platform": f"{platform.system()} {platform.machine()}",
         "started": datetime.now(UTC).isoformat(timespec="seconds"),

@@ -24,14 +24,17 @@ def create(setup: Setup, injector: Injector) -> "PytestHarness":
 class PytestHarness:
     """It is also the pytest plugin that takes over the loop over tests."""
 
+    compares = False
+
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._reports: list[pytest.TestReport] = []
         self._session: Any = None
         self._config: Any = None
         self._lean: Lean | None = None
+        self._have_run: list[pytest.Item] = []
         self._printed = ""
-        self._is_quiet = False
+        self._explain = True
 
     def drive(self, reach: Callable[[str], None]) -> str:
         self._reach = reach
@@ -71,6 +74,10 @@ class PytestHarness:
         self._reach("collected")
         return True
 
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        if report.failed and not self._explain and not self._config.option.continue_on_collection_errors:
+            self._reach("broken")
+
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         self._reports.append(report)
 
@@ -102,6 +109,8 @@ class PytestHarness:
         return [os.path.realpath(path) for path in paths]
 
     def warm_up(self) -> None:
+        self._explain = False
+        internals.format_no_tracebacks()
         if self._lean:
             self._lean.warm_up()
 
@@ -111,12 +120,10 @@ class PytestHarness:
 
     def run(self, case: int, following: int | None, lean: bool, explain: bool) -> tuple[str, str]:
         assert self._lean
-        if not explain and not self._is_quiet:
-            self._is_quiet = True
-            internals.format_no_tracebacks()
         items = self._session.items
         item, after = items[case], None if following is None else items[following]
         self._reports.clear()
+        self._have_run.append(item)
         try:
             if lean and self._lean.suits(item):
                 outcome, self._printed = self._lean.run(item, after)
@@ -131,8 +138,22 @@ class PytestHarness:
         failures = (internals.failure_line(report) for report in self._reports if report.failed and explain)
         return outcome_of(self._reports), next(failures, "")
 
+    def change(self) -> None:
+        return None
+
     def printed(self) -> str:
         return self._printed
+
+    def rewind(self) -> bool:
+        assert self._lean
+        items, self._have_run = self._have_run, []
+        try:
+            return self._lean.rewind(items)
+        except BaseException:
+            return False
+
+    def held_values(self) -> list[object]:
+        return [item.callspec.params for item in self._session.items if hasattr(item, "callspec")]
 
     def finish(self) -> bool:
         assert self._lean

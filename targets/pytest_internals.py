@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 import warnings
 from contextlib import ExitStack
 from os import lseek
@@ -101,6 +102,8 @@ def call_directly(item: Any, arguments: dict[str, object]) -> None:
 
 
 def set_up_and_call(item: Any) -> None:
+    if not item._request:
+        item._initrequest()
     item.session._setupstate.setup(item)
     item.runtest()
     if errors := getattr(item, "_excinfo", None):  # unittest's failures are recorded, not raised
@@ -163,6 +166,22 @@ def empty_capture(config: pytest.Config) -> None:
         if lseek(file.fileno(), 0, os.SEEK_CUR):
             os.ftruncate(file.fileno(), 0)
             lseek(file.fileno(), 0, os.SEEK_SET)
+
+
+def rewind(session: Any, items: list[Any]) -> None:
+    """Gives each test a new request and a new instance of its class, as in a first run."""
+    session._setupstate.teardown_exact(None)
+    for item in items:
+        if item.cls is not None:
+            vars(item).pop("_instance", None)
+            item._obj = item._excinfo = None
+        item._report_sections.clear()
+        item._request = False
+    for name in ("last_type", "last_value", "last_traceback", "last_exc"):
+        vars(sys).pop(name, None)
+    gc.collect()
+    with warnings.catch_warnings(action="error"):
+        raise_background_errors(session.config)
 
 
 def end_session(session: Any) -> None:

@@ -89,6 +89,19 @@ class Lean:
             outcome = FAILED
         return outcome, internals.take_captured(config)
 
+    def rewind(self, items: list[pytest.Item]) -> bool:
+        """Raises if the garbage that the tests left has something to say."""
+        if not self._is_allowed or not all(map(self._is_repeatable, items)):
+            return False
+        if self._surroundings is None and items:
+            self._surroundings = internals.enter_test_surroundings(items[0])
+        internals.rewind(self._session, items)
+        return True
+
+    def _is_repeatable(self, item: Any) -> bool:
+        is_plain = type(item) is pytest.Function or internals.is_unittest(item)
+        return self.suits(item) or (is_plain and not plugins.is_hypothesis_test(item.function))
+
     def leave(self) -> None:
         """Hands the process back to pytest's own protocol."""
         if self._surroundings is not None:

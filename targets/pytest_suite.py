@@ -15,6 +15,7 @@ class PytestSuite:
     kind = "pytest"
     harness = "pytest_harness"
     sample = 30
+    compares = False
 
     @property
     def options(self) -> dict[str, Any]:

@@ -23,5 +23,9 @@ class Target(Protocol):
     def sample(self) -> int:
         """How many of a location's cases are enough for its estimates."""
 
+    @property
+    def compares(self) -> bool:
+        """Its harness compares outputs itself."""
+
     def cannot_start(self, reason: str, output: str) -> PieError:
         """The error for a program that did not get as far as its first case."""

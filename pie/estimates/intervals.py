@@ -9,6 +9,8 @@ from scipy.special import betaincinv
 
 from ..model import Case, CaseSet
 
+_NEARLY_ALL = 0.95
+
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
@@ -38,8 +40,8 @@ class Weights:
         is_equal = not len(cases) or (weights.min() == weights.max() > 0)
         self._weights = None if is_equal else weights / (weights.max() or 1)
 
-    def share(self, hits: CaseSet, among: CaseSet, alpha: float) -> Estimate | None:
-        """None where the cases in `among` have no weight at all."""
+    def share(self, hits: CaseSet, among: CaseSet, alpha: float, of: CaseSet | None = None) -> Estimate | None:
+        """`among` may be a sample `of` more cases. None where the cases in `among` have no weight at all."""
         hits &= among
         if self._weights is None:
             weight, total = float(hits.bit_count()), float(among.bit_count())
@@ -47,7 +49,10 @@ class Weights:
         else:
             chosen = self._of(among)
             weight, total = float(self._of(hits).sum()), float(chosen.sum())
-            size = float(1 / ((chosen / total) ** 2).sum()) if total else 0.0
+            size = _effective_size(chosen)
+            if of is not None and total < _NEARLY_ALL * (whole := self._of(of)).sum():
+                # The sample may have missed the heavy cases, and then looks more even than the weights are.
+                size = min(size, len(chosen) * _effective_size(whole) / len(whole))
         if not total:
             return None
         estimate = min(weight / total, 1.0)
@@ -59,6 +64,11 @@ class Weights:
         count = len(self._weights)
         data = np.frombuffer(cases.to_bytes((count + 7) // 8, "little"), dtype=np.uint8)
         return np.compress(np.unpackbits(data, count=count, bitorder="little").astype(bool), self._weights)
+
+
+def _effective_size(weights: np.ndarray) -> float:
+    total = weights.sum()
+    return float(1 / ((weights / total) ** 2).sum()) if total else 0.0
 
 
 def over_faults(estimates: Sequence[Estimate]) -> Estimate | None:

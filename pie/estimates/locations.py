@@ -77,9 +77,9 @@ class Estimator:
         judged = [
             [r.trial for r in results if r.verdict in ("revealed", "hidden")] for results in (mutants, perturbations)
         ]
-        infection = self._mean([(trial.infected, trial.ran) for trial in judged[0]], alpha)
-        propagation = self._mean([(trial.rejected, trial.ran) for trial in judged[1]], alpha)
-        output_change = self._mean([(trial.changed, trial.observed) for trial in judged[1]], alpha)
+        infection = self._mean([(trial.infected, trial.ran) for trial in judged[0]], executed, alpha)
+        propagation = self._mean([(trial.rejected, trial.ran) for trial in judged[1]], executed, alpha)
+        output_change = self._mean([(trial.changed, trial.observed) for trial in judged[1]], executed, alpha)
 
         results: list[FaultResult[Mutant] | FaultResult[Perturbation]] = [*mutants, *perturbations]
         reason = next((result.trial.reason for result in results if result.verdict == "unmeasured"), None)
@@ -114,8 +114,8 @@ class Estimator:
             perturbations,
         )
 
-    def _mean(self, counts: list[tuple[CaseSet, CaseSet]], alpha: float) -> Estimate | None:
-        shares = [self.weights.share(hits, among & self.passing, alpha) for hits, among in counts]
+    def _mean(self, counts: list[tuple[CaseSet, CaseSet]], executed: CaseSet, alpha: float) -> Estimate | None:
+        shares = [self.weights.share(hits, among & self.passing, alpha, executed) for hits, among in counts]
         return over_faults([share for share in shares if share]) if all(shares) else None
 
     def _result(self, fault: _Fault, waiver: str | None, execution: Estimate) -> FaultResult[_Fault]:

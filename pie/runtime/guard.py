@@ -51,6 +51,8 @@ class Guard:
         self._reported: set[tuple[str, str]] = set()
         temporary = os.path.join(own[0], "tmp")
         self._scratch_names = re.compile(re.escape(temporary) + r"[^\s'\"]*")
+        self.is_paused = False
+        """What happens now is pie's own doing."""
         self.has_acted = False
         """Something outside this process may have changed."""
         self.inspected: set[tuple[str, int]] = set()
@@ -85,7 +87,7 @@ class Guard:
             handlers["object.__getattr__"] = self._inspect
 
         def hook(event: str, args: tuple[Any, ...]) -> None:
-            if event in handlers:
+            if event in handlers and not self.is_paused:
                 try:  # noqa: SIM105
                     handlers[event](*args)
                 except (TypeError, ValueError, OSError):  # arguments that the call itself is about to refuse

@@ -7,10 +7,14 @@ from typing import Protocol
 class Harness(Protocol):
     """Made by `create(setup, injector)` in the module that the target names."""
 
+    compares: bool
+    """It compares each case's output with the original's itself (see `change`), so the cases are not traced."""
+
     def drive(self, reach: Callable[[str], None]) -> str:
         """Start the program, calling `reach("configured")` and then `reach("collected")`.
 
-        The last call runs the cases and never returns. If it cannot be reached, returns why.
+        The last call runs the cases and never returns. If it cannot be reached, returns why; or, where nobody
+        will read the reason, saves time by calling `reach("broken")`.
         """
 
     def case_ids(self) -> list[str]: ...
@@ -25,7 +29,7 @@ class Harness(Protocol):
         """The real paths of the files that define cases, which are not to be analysed."""
 
     def warm_up(self) -> None:
-        """Do now, before forking, what every trial would otherwise repeat."""
+        """Trials are about to start, not a baseline: do now, before any fork, what each would otherwise repeat."""
 
     def tidy(self) -> None:
         """Undo what a finished trial did to files that it shared with this process."""
@@ -33,8 +37,17 @@ class Harness(Protocol):
     def run(self, case: int, following: int | None, lean: bool, explain: bool) -> tuple[str, str]:
         """The case's outcome and, if asked, why it failed. `following` is the case likely to come next."""
 
+    def change(self) -> tuple[str, str, str] | None:
+        """If it `compares` and the last case's output differed: the function, the original and the new output."""
+
     def printed(self) -> str:
         """What the last case wrote to its standard streams."""
+
+    def rewind(self) -> bool:
+        """Make the cases that have run ready to run again in this process, or say that this cannot be done."""
+
+    def held_values(self) -> list[object]:
+        """Values that cases are given, and could change for a later run of themselves."""
 
     def finish(self) -> bool:
         """Tear everything down, and say whether that went well."""

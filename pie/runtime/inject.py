@@ -11,6 +11,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from copy import copy
+from functools import partial
 from importlib.machinery import SourceFileLoader
 from importlib.util import source_hash
 from io import open_code
@@ -49,6 +50,8 @@ class Injector:
         self._live: dict[Key, list[FunctionType]] = {}
         self._suspended: set[Key] = set()
         self._loaded: set[str] = set()
+        self._undo: list[Callable[[], None]] = []
+        self._has_spread = False
 
     def install(self) -> None:
         """From now on the project's code is compiled from its text, so that a stale .pyc file cannot stand in."""
@@ -82,7 +85,10 @@ class Injector:
 
     def patched_code(self, filename: str) -> CodeType | None:
         path = self._project.own(filename)
-        return self._compiled(self._trees[path][0], filename) if path in self._patched else None
+        if path not in self._patched:
+            return None
+        self._has_spread = True
+        return self._compiled(self._trees[path][0], filename)
 
     def index_functions(self) -> None:
         """Finds the functions that exist. A station does this once, for all its trials."""
@@ -108,11 +114,12 @@ class Injector:
         return self._trees[path]
 
     def patch(self, patches: list[Patch], evaluate: Callable[[int, Any], Any]) -> None:
-        """Can be done once in a process. `evaluate` is given the new value of a live function's default."""
+        """`evaluate` is given the new value of a live function's default."""
         for patch in patches:
             path = patch["path"]
             tree, found = self.parse(path)
             chosen = {number: found[index] for index, number in patch["sites"].items()}
+            self._undo.append(instrument.remember(chosen.values()))
             if path in self._loaded:
                 for number, site in chosen.items():
                     if site.kind == "default" and not any(isinstance(scope, Function) for scope in site.scopes):
@@ -125,6 +132,17 @@ class Injector:
         if patches:
             builtins.compile = self._compile_for_others
 
+    def unpatch(self) -> bool:
+        """Says whether the patches are wholly gone, which they are not once a patched module has been loaded."""
+        while self._undo:
+            self._undo.pop()()
+        self._patched.clear()
+        return not self._has_spread
+
+    def _set(self, function: FunctionType, name: str, value: object) -> None:
+        self._undo.append(partial(setattr, function, name, getattr(function, name)))
+        setattr(function, name, value)
+
     def _compile_for_others(
         self, source: Any, filename: Any, mode: str, flags: int = 0, *args: Any, **options: Any
     ) -> Any:
@@ -132,7 +150,7 @@ class Injector:
         path = self._project.own(filename) if type(filename) is str and mode == "exec" else None
         is_text = isinstance(source, str | bytes)
         if path in self._patched and not flags & ast.PyCF_ONLY_AST and (not is_text or _is_whole(source, path)):
-            return self._compiled(self._trees[path][0], filename)
+            return self.patched_code(filename)
         if not args and not options.get("dont_inherit"):  # the caller's __future__ imports apply, not ours
             flags |= sys._getframe(1).f_code.co_flags & _ANNOTATIONS
         return _compile(source, filename, mode, flags, *args, **options)
@@ -156,7 +174,7 @@ class Injector:
                 old = function.__code__
                 if [(code.co_freevars, code.co_flags) for code in matching] != [(old.co_freevars, old.co_flags)]:
                     raise UnswappableError(f"the new code of {old.co_qualname} does not fit the live function")
-                function.__code__ = matching[0]
+                self._set(function, "__code__", matching[0])
 
     def _swap_default(self, path: str, site: Site, mutated: str | None, evaluate: Callable[[Any], Any]) -> None:
         assert isinstance(site.statement, Function) and site.parameter
@@ -176,9 +194,13 @@ class Injector:
         positional, keywords = function.__defaults__ or (), function.__kwdefaults__ or {}
         holder, index = site.slot
         if holder is site.statement.args.defaults and len(positional) == len(holder):
-            function.__defaults__ = tuple(replaced(old) if at == index else old for at, old in enumerate(positional))
+            self._set(
+                function,
+                "__defaults__",
+                tuple(replaced(old) if at == index else old for at, old in enumerate(positional)),
+            )
         elif site.parameter in keywords:
-            function.__kwdefaults__ = keywords | {site.parameter: replaced(keywords[site.parameter])}
+            self._set(function, "__kwdefaults__", keywords | {site.parameter: replaced(keywords[site.parameter])})
         else:
             raise UnswappableError("the function's defaults have been changed")
 

@@ -5,6 +5,7 @@ and every operand is still evaluated once, in order, in its own frame.
 """
 
 import ast
+from collections.abc import Callable, Iterable
 from copy import copy
 from typing import Any
 
@@ -30,6 +31,29 @@ def apply(patch: Patch, sites: list[Site]) -> None:
             rewriter.record(node, with_inputs=patch["probes"] == "inputs")
         if "mutated" in patch:
             rewriter.keep_closure()
+
+
+def remember(sites: Iterable[Site]) -> Callable[[], None]:
+    """Returns what undoes any later `apply` to these sites."""
+    nodes: list[ast.AST] = []
+    lists: list[list[Any]] = []
+    for site in sites:
+        for holder in (site.statement, site.slot[0], site.statement_slot[0], *ast.walk(site.node)):
+            if isinstance(holder, list):
+                lists.append(holder)
+            else:
+                nodes.append(holder)
+                lists += [value for value in vars(holder).values() if isinstance(value, list)]
+    fields = [(node, dict(vars(node))) for node in nodes]
+    items = [(holder, list(holder)) for holder in lists]
+
+    def undo() -> None:
+        for node, values in fields:
+            vars(node).update(values)
+        for holder, old in items:
+            holder[:] = old
+
+    return undo
 
 
 def _parsed(text: str, site: Site) -> ast.stmt | ast.expr:

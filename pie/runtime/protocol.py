@@ -15,6 +15,7 @@ the rest, so whatever was finished survives a crash:
     ("broken" | "blocked" | "hang" | "unswappable" | "lost", reason)
 """
 
+from io import FileIO
 from marshal import dumps, loads
 from os import write
 from typing import Any, TypedDict
@@ -110,6 +111,8 @@ class Request(TypedDict, total=False):
     """The verdict hangs on this run: include new cases and end-of-run checks, and stop once it is known."""
     steps: int
     """After one proven hang, a case that passes this many events, or a short time, is another."""
+    series: int
+    """Stay after the run, and take the next request if it has the same number, in place of a new fork."""
     coverage: bool
     facts: bool
     reseed: int
@@ -123,6 +126,7 @@ class Observation(TypedDict, total=False):
     """The first value replaced, and its replacement."""
     inputs: dict[int, list[dict[str, str]]]
     outputs: list[tuple[str, str]]
+    change: tuple[str, str, str]
     functions: list[tuple[str, int]]
     inspected: list[tuple[str, int]]
     state: int | None
@@ -148,6 +152,6 @@ def records(data: bytes, offset: int = 0) -> tuple[list[tuple[Any, ...]], int]:
 
 def read_first(path: str) -> Any:
     """The value in a file's first record; None if it has none."""
-    with open(path, "rb") as file:
+    with FileIO(path) as file:
         size = int.from_bytes(file.read(4), "little")
         return loads(file.read(size))[0] if size else None

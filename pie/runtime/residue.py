@@ -59,7 +59,8 @@ class _UnknownError(Exception):
 class Residue:
     """Remembers the project's global state now, and later sums up how it differs."""
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, held: list[object]) -> None:
+        """`held` is further values to watch."""
         self._project = project
         self._numbers: dict[int, int] = {}
         self._kept: list[Any] = []
@@ -68,7 +69,7 @@ class Residue:
         self._modules = self._own_modules()
         self._module_count = len(sys.modules)
         try:
-            self._scan()
+            self._scan(held)
             self.is_complete = True
         except _UnknownError:
             self._kept, self._watched, self._shown, self.is_complete = [], [], [], False
@@ -81,8 +82,8 @@ class Residue:
         own = (name for name, file in files.items() if type(file) is str and not name.startswith("_pie."))
         return {name: modules[name] for name in own if self._project.own(files[name])}  # type: ignore[arg-type]
 
-    def _scan(self) -> None:
-        pending: list[Any] = [*self._modules.values(), sys.path, sys.argv]
+    def _scan(self, held: list[object]) -> None:
+        pending: list[Any] = [*self._modules.values(), sys.path, sys.argv, *held]
         while pending:
             item = pending.pop()
             if id(type(item)) in _SCALARS or id(item) in self._numbers:

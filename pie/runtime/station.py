@@ -9,17 +9,16 @@ import os
 import random
 import shutil
 import sys
-import tempfile
-import threading
 from importlib import import_module
 from typing import NoReturn
 
 from . import facts, limits
+from .bench import Bench
 from .harness import Harness
 from .protocol import Request, Setup, read_first
 from .residue import Residue
 from .supervisor import Supervisor
-from .trial import Bench, Trial
+from .trial import Trial
 
 IN_TRIAL = "trial"
 """In place of a stage: this interpreter is itself the trial."""
@@ -34,6 +33,8 @@ def main(setup: Setup, stage: str) -> NoReturn:
         harness = station.harness = import_module(setup["harness"]).create(setup, station.bench.injector)
     except ImportError as error:
         station.give_up(f"{type(error).__name__}: {error}")
+    if station.trial and station.trial.brief:
+        harness.warm_up()
     station.reach("start")
     station.give_up(harness.drive(station.reach))
 
@@ -44,7 +45,7 @@ class Station:
         self.bench = Bench(setup)
         self.harness: Harness | None = None
         self.trial: Trial | None = None
-        self.temporary = tempfile.gettempdir()
+        self.temporary = self.bench.temporary
         if stage == IN_TRIAL:
             self._become_trial(read_first(self.bench.journal))
             return
@@ -64,6 +65,8 @@ class Station:
         os._exit(1)
 
     def reach(self, stage: str) -> None:
+        if stage == "broken":
+            self.give_up("it cannot start")
         if stage == self.stage:
             self._become_trial(self._serve())
         if self.trial:
@@ -78,7 +81,7 @@ class Station:
         """Returns only in a forked child."""
         supervisor = Supervisor(self.bench.journal, self.commands)
         is_prepared = False
-        self._answer("ready" if self.stage == "fresh" or self._can_fork() else "unforkable")
+        self._answer("ready" if self.stage == "fresh" or self.bench.can_fork() else "unforkable")
         while os.read(self.commands, 1):
             request: Request = read_first(self.bench.journal)
             os.ftruncate(self.log, 0)
@@ -88,11 +91,14 @@ class Station:
             if not is_prepared:
                 is_prepared = True
                 self._prepare(request)
+            if supervisor.has_series(request.get("series")):
+                self._answer(supervisor.resume(self._tidy))
+                continue
             self.bench.brief(request)
             for patch in request.get("patches", ()):
                 self.bench.injector.parse(patch["path"])
             gc.freeze()  # so that collections in the child do not touch, and thereby copy, what it inherits
-            pid = os.fork()
+            pid, self.bench.leash = supervisor.fork(request.get("series"))
             if not pid:
                 os.setsid()
                 for descriptor in (self.commands, self.answers, self.log):
@@ -100,11 +106,8 @@ class Station:
                 random.setstate(self.random_state)  # the random module reseeds itself in a child
                 return request
             self._answer(supervisor.watch(pid, self._tidy))
+        supervisor.has_series(None)
         self._leave()
-
-    def _can_fork(self) -> bool:
-        """Threads do not survive a fork, and temporary files made at import would be shared by all trials."""
-        return threading.active_count() == 1 and not limits.children() and not os.listdir(self.temporary)
 
     def _prepare(self, request: Request) -> None:
         brief = self.bench.brief(request)
@@ -116,7 +119,8 @@ class Station:
         gc.collect()
         if self.stage == "collected":
             self.bench.places = self.harness.align(brief["ids"])
-            self.bench.residue = Residue(self.bench.project)
+            self.bench.residue = Residue(self.bench.project, self.harness.held_values())
+            self.bench.first_state = self.bench.residue.state()
 
     def _tidy(self) -> None:
         if self.harness:

@@ -1,52 +1,34 @@
 """One trial, seen from inside its process: put the fault in, run the cases, and report each as it ends."""
 
+import gc
 import os
 import random
+import signal
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from os import _exit, getpid
+from os import _exit, getpid, listdir
 from time import perf_counter
 from typing import Any, NoReturn
 from zlib import crc32
 
 from . import children, limits
+from .bench import Bench
 from .facts import Facts
 from .guard import Guard
 from .harness import Harness
-from .inject import Injector, UnswappableError
+from .inject import UnswappableError
 from .lines import Lines
 from .outputs import Outputs
 from .paths import Project
 from .probe import Perturber, Probe
-from .protocol import FAILED, Brief, Observation, Request, Rules, Setup, append, read_first
-from .residue import Residue
+from .protocol import FAILED, Observation, Request, Rules, Setup, append, read_first
 from .snapshot import snapshot
+from .supervisor import Leash
 
 _NOTHING: Rules = {"paths": [], "trees": [], "nurseries": [], "addresses": [], "commands": []}
 _BASELINE_SECONDS = 3600.0
-
-
-class Bench:
-    """What a station prepares once for all its trials."""
-
-    def __init__(self, setup: Setup) -> None:
-        self.setup = setup
-        self.journal = os.path.join(setup["scratch"], "journal")
-        self.project = Project(setup["root"], setup["sources"])
-        self.injector = Injector(self.project, setup["cache"])
-        self.injector.install()
-        self.residue: Residue | None = None
-        self.places: list[int | None] | None = None
-        self._brief: tuple[str, Brief] | None = None
-
-    def brief(self, request: Request) -> Brief | None:
-        if "brief" not in request:
-            return None
-        if not self._brief or self._brief[0] != request["brief"]:
-            self._brief = request["brief"], read_first(request["brief"])
-        return self._brief[1]
 
 
 class Trial:
@@ -56,9 +38,7 @@ class Trial:
         self.brief = bench.brief(request)
         self.send = partial(append, _open_journal(bench.journal))
         self.pid = getpid()
-        runaway = partial(self.stop, "hang", "")
-        perturbation = request.get("perturbation")
-        self.probe = Perturber(runaway, *perturbation, bench.setup["perturbers"]) if perturbation else Probe(runaway)
+        self.probe = self._new_probe()
         rules: Rules | None = None
         if self.brief:
             rules = (
@@ -68,8 +48,20 @@ class Trial:
             )
         self.guard = Guard(bench.project, [bench.setup["scratch"], bench.setup["cache"]], rules, self.send, self.stop)
         self.outputs = Outputs(bench.project)
+        self.stages: dict[str, Observation] = {}
         self.lines: Lines | None = None
         self.facts: Facts | None = None
+
+    def _new_probe(self) -> Probe:
+        runaway = partial(self.stop, "hang", "")
+        perturbation = self.request.get("perturbation")
+        return Perturber(runaway, *perturbation, self.bench.setup["perturbers"]) if perturbation else Probe(runaway)
+
+    def _patch(self) -> None:
+        try:
+            self.bench.injector.patch(self.request.get("patches", []), self.probe.value)
+        except UnswappableError as error:
+            self.stop("unswappable", str(error))
 
     def stop(self, *record: object) -> NoReturn:
         self.send(*record)
@@ -77,14 +69,15 @@ class Trial:
 
     def arm(self) -> None:
         """Puts in the fault and the guard. It is all that a child process of the trial needs."""
-        try:
-            self.bench.injector.patch(self.request.get("patches", []), self.probe.value)
-        except UnswappableError as error:
-            self.stop("unswappable", str(error))
+        self._patch()
         children.follow(self.bench.journal, self.guard.adopt)
         self.guard.install()
         if hasattr(os, "register_at_fork"):
-            os.register_at_fork(after_in_child=partial(self.probe.report_at_once, self.send))
+            os.register_at_fork(after_in_child=self._in_forked_child)
+
+    def _in_forked_child(self) -> None:
+        if not self.guard.is_paused:
+            self.probe.report_at_once(self.send)
 
     def start(self) -> None:
         self.send("pid", self.pid)
@@ -123,17 +116,76 @@ class Trial:
             self.facts.reach(stage)
             self.outputs.start(recording=False)
         self.send("stage", stage, seen)
+        self.stages[stage] = seen
         self.probe.begin(0, measured=True)
         if stage == "collected":
             assert harness
             try:
-                self._run_cases(harness)
+                if self.bench.leash and not self.bench.places:
+                    self._hold(harness, self.bench.leash)
+                self._run_series(harness)
             except MemoryError:
                 _exit(1)
             except Exception as error:
                 self.stop("lost", f"pie's own code failed in the test process: {error!r}")
 
-    def _run_cases(self, harness: Harness) -> NoReturn:
+    def _hold(self, harness: Harness, leash: Leash) -> None:
+        """Keeps a fault that went in at import, and forks for each request, so that start-up is paid for once."""
+        self.bench.leash = None
+        if self.guard.has_acted or not self.bench.can_fork():
+            return
+        state = random.getstate()
+        while True:
+            limits.limit_processor_time(0)
+            gc.freeze()
+            self.guard.is_paused = True
+            pid = os.fork()
+            self.guard.is_paused = False
+            if not pid:
+                self.pid = getpid()
+                random.setstate(state)
+                self.send("done", self._run_cases(harness))
+                _exit(self.guard.has_acted or bool(listdir(self.bench.temporary)))
+            status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+            if status < 0:
+                signal.raise_signal(-status)  # so that the supervisor sees how it ended
+            if status:
+                _exit(0)
+            self._await_request(leash)
+            for stage, seen in self.stages.items():
+                self.send("stage", stage, seen)
+
+    def _await_request(self, leash: Leash) -> None:
+        limits.limit_processor_time(0)
+        leash.pull()
+        if not leash.wait():
+            _exit(0)
+        self.request = read_first(self.bench.journal)
+        self.send("pid", self.pid)
+        self._begin(-1, 0)
+
+    def _run_series(self, harness: Harness) -> NoReturn:
+        """Runs the request, and later ones of its series for as long as the process can be put back as it was."""
+        bench = self.bench
+        while True:
+            done = self._run_cases(harness)
+            if not (bench.leash and self._rewind(harness)):
+                self.stop("done", done)
+            self.send("done", done | {"pristine": bench.first_state is not None and self._state() == bench.first_state})
+            self._await_request(bench.leash)
+            self.outputs.forget()
+            self.probe = self._new_probe()
+            self._patch()
+            self.send("stage", "collected", self.probe.collect(detail=True))
+
+    def _rewind(self, harness: Harness) -> bool:
+        self._begin(-3, 0)
+        is_unpatched = self.bench.injector.unpatch()
+        self.probe.begin(0, measured=False)
+        left_nothing = not self.guard.has_acted and not listdir(self.bench.temporary)
+        return is_unpatched and left_nothing and harness.rewind()
+
+    def _run_cases(self, harness: Harness) -> dict[str, Any]:
         request, brief = self.request, self.brief
         if brief:
             places = self.bench.places or harness.align(brief["ids"])
@@ -162,7 +214,7 @@ class Trial:
             done["test_files"] = harness.test_files()
         if self.facts:
             done |= self.facts.gathered()
-        self.stop("done", done)
+        return done
 
     def _run_each(self, harness: Harness, plan: list[tuple[int, int]]) -> bool:
         """Says whether the state was as in the baseline each time that it was looked at."""
@@ -211,7 +263,7 @@ class Trial:
             self.lines.begin(case)
         if self.facts:
             self.outputs.forget()
-        is_traced = bool(self.facts or (detail and not request.get("untraced")))
+        is_traced = bool(self.facts or (detail and not request.get("untraced") and not harness.compares))
         lean = request.get("lean", False) and brief is not None and is_known and brief["lean"][case]
         started = perf_counter()
         if is_traced:
@@ -224,6 +276,8 @@ class Trial:
         seen |= self.probe.collect(detail)
         if "outputs" in seen and (printed := harness.printed()):
             seen["outputs"].append(("<printed>", snapshot(printed)))
+        if is_measured and (change := harness.change()):
+            seen["change"] = change
         if message:
             seen["message"] = message
         if self.facts:

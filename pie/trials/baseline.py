@@ -15,7 +15,6 @@ from .commons import rules_from, sharing_cases
 from .lab import Lab
 from .run import STARTUP, Run
 
-COVERING: Request = {"coverage": True, "reseed": 1}
 _MOST_FATAL = 10
 _REPEAT_SECONDS = 10.0
 
@@ -78,6 +77,11 @@ class Baseline:
         return replace(self, cases=[replace(c, status="flaky") if i in flaky else c for i, c in enumerate(self.cases)])
 
 
+def covering(lab: Lab) -> Request:
+    """The first run. Where it also makes the inputs and expected outputs, what it covers would mislead."""
+    return {"coverage": not lab.workspace.target.compares, "reseed": 1}
+
+
 def run_whole(lab: Lab, request: Request, fatal: set[int]) -> Run:
     """All cases in a new interpreter. One that ends the process is added to `fatal` and left out."""
     while True:
@@ -104,7 +108,7 @@ def measure(lab: Lab, covered: Run, fatal: set[int], files: Sequence[SourceFile]
     runs = [covered, marked]
     if covered.failures or marked.failures or covered.outcomes != marked.outcomes:
         runs += repeat_plainly(lab, covered, fatal)
-        for watched, request in ((covered, COVERING), (marked, marking)):
+        for watched, request in ((covered, covering(lab)), (marked, marking)):
             _excuse(lab, watched, request, runs[2:], fatal)
     cases = [Case(id, _status(index, runs, fatal)) for index, id in enumerate(covered.ids)]  # type: ignore[arg-type]
     assert covered.done and marked.done

@@ -8,6 +8,7 @@ from .control import stateful, states_before, strays, survey
 from .plan import Entry
 from .run import SHUTDOWN, STARTUP, Run
 from .sampling import Sample
+from .series import series_numbers
 
 
 class Confirmer:
@@ -20,12 +21,21 @@ class Confirmer:
         self._everyone = reach.executed & context.baseline.passing
         self._measured = members(reach.affected & self._everyone)
         self._is_sampled = self._everyone != sample.task.window
+        self._ahead: dict[str, Run] = {}
         self._clean: dict[tuple[bool, int], Run] = {}
+
+    def sample_and_suite(self, entry: Entry, fault: Fault) -> Run:
+        """The fault's run on the sample. If that passes, the suite is run at once, on the same start-up."""
+        request = self._context.with_fault(entry, fault) | {"series": next(series_numbers)}
+        run = self._sample.run(request)
+        if run.ending == "waiting" and not self._failures(run):
+            self._ahead[fault.id] = self._run(request, thorough=False)
+        return run
 
     def confirm(self, entry: Entry, fault: Fault, trial: Trial) -> Trial:
         for thorough in (False, True):
             request = self._context.with_fault(entry, fault, "events" if self._is_sampled else "none")
-            run = self._run(request, thorough)
+            run = self._ahead.pop(fault.id, None) or self._run(request, thorough)
             failures = self._failures(run)
             if not failures:
                 return self._unrevealed(entry, fault, trial, run, thorough)
@@ -34,7 +44,7 @@ class Confirmer:
         return replace(trial, verdict="unmeasured", reason="the only tests that failed also fail without the fault")
 
     def _failures(self, run: Run) -> set[int]:
-        is_unclean = self._context.baseline.clean_exit and run.done and not run.done["clean_exit"]
+        is_unclean = self._context.baseline.clean_exit and run.done and not run.done.get("clean_exit", True)
         return (run.failures - self._context.baseline.ignored) | ({SHUTDOWN} if is_unclean else set())
 
     def _run(self, request: Request, thorough: bool) -> Run:
@@ -42,7 +52,7 @@ class Confirmer:
         baseline = context.baseline
         request = request | {"cases": baseline.runnable, "decisive": True, "lean": not (thorough or route.is_plain)}
         request["measured"] = self._measured if self._is_sampled else []
-        if request["lean"] and route.stage == "collected" and not context.exhaustive:
+        if request["lean"] and route.stage == "collected" and not context.lab.exhaustive:
             surveyed = survey(context.lab, baseline)
             if not strays(surveyed, baseline, baseline.runnable):
                 states = states_before(surveyed, baseline)
@@ -86,10 +96,10 @@ class Confirmer:
         infected = self._infected(entry, fault, trial, run, thorough) if self._is_sampled else trial.infected
         return replace(
             trial,
-            ran=self._everyone,
+            ran=self._everyone & ~case_set(run.abandoned(self._measured)),
             infected=infected | rejected,
             rejected=rejected,
-            changed=trial.changed | (rejected & trial.observed),
+            changed=trial.changed | (0 if self._context.lab.workspace.target.compares else rejected & trial.observed),
         )
 
     def _unrevealed(self, entry: Entry, fault: Fault, trial: Trial, run: Run, thorough: bool) -> Trial:

@@ -1,6 +1,7 @@
 """Carrying out one task: find the fastest route that passes its control, then try each fault on it."""
 
 import time
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -9,11 +10,12 @@ from ..runtime.protocol import STAGES
 from .confirming import Confirmer
 from .plan import Entry, Task
 from .routes import routes
-from .run import Run
 from .sampling import Context, Sample
+from .series import Series
 
 _BATCH_SECONDS = 3.0
 _LEAST_BATCH = 8
+_Pair = tuple[Entry, Fault]
 
 
 @dataclass(frozen=True)
@@ -70,22 +72,31 @@ def _try_faults(sample: Sample) -> Iterator[Finding]:
     context, task = sample.context, sample.task
     yield from (Inputs(entry.location.id, sample.inputs(entry)) for entry in task.entries)
     confirmer = Confirmer(sample)
-    waiting = [(entry, fault) for entry in reversed(task.entries) for fault in reversed(entry.faults)]
+    series = Series(sample)
+    waiting = deque((entry, fault) for entry in task.entries for fault in entry.faults)
     while waiting:
-        batch: list[tuple[Entry, Fault, Run]] = []
-        deadline = time.monotonic() + _BATCH_SECONDS
-        while waiting and (len(batch) < _LEAST_BATCH or time.monotonic() < deadline):
-            entry, fault = waiting.pop()
-            batch.append((entry, fault, sample.run(context.with_fault(entry, fault))))
+        batch: list[_Pair] = []
         # The second clean run comes last, so that even a clock that ticks slowly shows as noise.
-        sample.again = sample.run_clean()
+        if sample.route.stage == "collected":
+            runs, sample.again = series.run(context.with_fault(*pair) for pair in _batch(waiting, batch))
+        else:
+            runs = [confirmer.sample_and_suite(*pair) for pair in _batch(waiting, batch)]
+            sample.again = sample.run_clean()
         if odd := sample.strays(sample.again):
             yield Flaky(frozenset(odd))
             return
-        for entry, fault, run in batch:
+        for (entry, fault), run in zip(batch, runs, strict=True):
             if run.unswappable:
                 alone = replace(task, entries=(replace(entry, faults=(fault,)),))
                 yield from carry_out(context, alone, STAGES[STAGES.index(sample.route.stage) - 1])
                 continue
             trial = sample.trial(entry, fault, run)
             yield trial if trial.verdict == "revealed" else confirmer.confirm(entry, fault, trial)
+
+
+def _batch(waiting: deque[_Pair], taken: list[_Pair]) -> Iterator[_Pair]:
+    """A few seconds' worth of faults, which move from `waiting` to `taken`."""
+    deadline = time.monotonic() + _BATCH_SECONDS
+    while waiting and (len(taken) < _LEAST_BATCH or time.monotonic() < deadline):
+        taken.append(waiting.popleft())
+        yield taken[-1]

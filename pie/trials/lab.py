@@ -30,7 +30,8 @@ class Ground:
 
 
 class Lab:
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, exhaustive: bool) -> None:
+        self.exhaustive = exhaustive
         self.workspace = workspace
         self.ground: Ground | None = None
         self.survey: tuple[str, Run] | None = None
@@ -64,7 +65,9 @@ class Lab:
         run = self._shared(stage, request)
         left = list(request.get("cases", ()))
         wanted = set(request.get("measured", left))
-        for _ in range(_MOST_RESTARTS):
+        request = request.copy()
+        request.pop("series", None)
+        for _ in range(len(left) if self.exhaustive else _MOST_RESTARTS):
             if run.done is not None or run.last_case < 0:
                 break
             spent = run.deaths.keys() | run.blocked.keys()
@@ -79,6 +82,13 @@ class Lab:
         self.body_seconds += sum(seen.get("seconds", 0) for seen in run.seen.values())
         return run
 
+    def run_in_series(self, request: Request, series: int) -> Run:
+        """On the warm station, in the process that ran the last request of this series, if that is still there."""
+        assert self.ground
+        run = self._once("collected", request | {"brief": self.ground.brief, "series": series})
+        self.body_seconds += sum(seen.get("seconds", 0) for seen in run.seen.values())
+        return run
+
     def _shared(self, stage: str, request: Request) -> Run:
         ground = self.ground
         if ground is None:
@@ -90,6 +100,7 @@ class Lab:
             if not (run.blocked and ground.sharing):
                 return run
         self.offers(stage)
+        request.pop("series", None)
         with ground.commons.held():
             run = self._once(stage, request | {"shared": True})
             ground.commons.restore(act for acts in run.acts.values() for act in acts)

@@ -1,6 +1,7 @@
 """What one process reported, read from its journal."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -37,6 +38,12 @@ class Run:
     def failures(self) -> set[int]:
         failed = {case for case, outcome in self.outcomes.items() if outcome == FAILED}
         return (failed | self.deaths.keys()) - self.blocked.keys()
+
+    def abandoned(self, cases: Iterable[int]) -> set[int]:
+        """Those of the cases that were never reached, because too many before them hung or crashed."""
+        if self.done is not None or self.last_case < 0:
+            return set()
+        return set(cases) - self.outcomes.keys() - self.deaths.keys() - self.blocked.keys()
 
     def continue_with(self, later: "Run") -> None:
         """Adds the results of a process that took over after a hang or a crash."""

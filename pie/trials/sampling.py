@@ -17,6 +17,8 @@ from .routes import Route
 from .run import STARTUP, Run
 
 _MOST_INPUTS = 12
+_Changes = dict[int, tuple[str, str | None, str | None]]
+"""By case: the function whose output changed, the original output and the faulty one."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,6 @@ class Context:
     lab: Lab
     baseline: Baseline
     units: Units
-    exhaustive: bool
 
     def patch(self, entries: Sequence[Entry], probes: str) -> Patch:
         path = self.lab.workspace.real(entries[0].location.file)
@@ -57,15 +58,18 @@ class Sample:
         return self.run({"patches": [self.context.patch(self.task.entries, probes)]})
 
     def run(self, request: Request) -> Run:
+        lab = self.context.lab
+        return lab.run(self.route.stage, self.completed(request), self.steps, isolated=self.route.extent == "sample")
+
+    def completed(self, request: Request) -> Request:
         plain = self.route.is_plain
-        request = request | {
+        return request | {
             "cases": self._cases,
             "measured": self.measured,
             "detail": True,
             "lean": not plain,
             "untraced": plain,
         }
-        return self.context.lab.run(self.route.stage, request, self.steps, isolated=self.route.extent == "sample")
 
     def strays(self, run: Run) -> set[int]:
         return strays(run, self.context.baseline, self._cases)
@@ -86,7 +90,7 @@ class Sample:
 
     def trial(self, entry: Entry, fault: Fault, run: Run) -> Trial:
         """The counts on the sample. `hidden` is provisional here."""
-        window = self.task.window
+        window = self.task.window & ~case_set(run.abandoned(self.measured))
         failures = run.failures - self.context.baseline.ignored
         if STARTUP in failures:
             return Trial(
@@ -95,14 +99,20 @@ class Sample:
         states = self._states(entry, fault, run)
         everywhere = STARTUP in states
         rejected = case_set(failures.intersection(self.measured))
-        outputs, observed = self._outputs(run, [case for case in self.measured if case not in failures])
+        compares = self.context.lab.workspace.target.compares
+        if compares:
+            outputs: _Changes = {case: run.seen[case]["change"] for case in self.measured if "change" in run.seen[case]}
+            observed, wrong = window, case_set(run.deaths.keys() & failures.intersection(self.measured))
+        else:  # a test that fails has been handed something different
+            outputs, compared = self._outputs(run, [case for case in self.measured if case not in failures])
+            observed, wrong = case_set(compared) | rejected | (window & ~self.task.reach.affected), rejected
         if not everywhere and not states and isinstance(fault, Mutant):
             # The state may differ in a way that its snapshot does not show.
             states = {case: (original, faulty) for case, (_, original, faulty) in outputs.items()}
         infected = window if everywhere else case_set(states) | rejected
-        changed = case_set(outputs) & infected | rejected
+        changed = case_set(outputs) & infected | wrong
         needs = None
-        if not run.deaths and self.route.stage == "collected" and not self.route.is_plain:
+        if not run.deaths and self.route.stage == "collected" and not self.route.is_plain and not compares:
             needs = self._needs(run)
         return Trial(
             fault.id,
@@ -110,7 +120,7 @@ class Sample:
             ran=window,
             infected=infected,
             rejected=rejected,
-            observed=case_set(observed) | rejected | (window & ~self.task.reach.affected),
+            observed=observed,
             changed=changed,
             revealed_by=case_set(case for case in failures if case >= 0),
             reason=next((how for case, how in run.deaths.items() if case in failures), None),
@@ -134,9 +144,9 @@ class Sample:
                 found[case] = _at(clean, index), _at(faulty, index)
         return found
 
-    def _outputs(self, run: Run, cases: list[int]) -> tuple[dict[int, tuple[str, str | None, str | None]], list[int]]:
+    def _outputs(self, run: Run, cases: list[int]) -> tuple[_Changes, list[int]]:
         """For each case whose output changed, the function and both values; and the cases that were compared."""
-        changed = {}
+        changed: _Changes = {}
         observed = [case for case in cases if "outputs" in run.seen[case]]
         for case in observed:
             faulty, clean, again = (one.seen[case].get("outputs", []) for one in (run, self.clean, self.again))
@@ -147,9 +157,7 @@ class Sample:
                 changed[case] = (_at(clean, index) or faulty[index])[0], _at(texts[1], index), _at(texts[0], index)
         return changed, observed
 
-    def _witness(
-        self, states: dict[int, tuple[str | None, str | None]], outputs: dict[int, tuple[str, str | None, str | None]]
-    ) -> Witness | None:
+    def _witness(self, states: dict[int, tuple[str | None, str | None]], outputs: _Changes) -> Witness | None:
         if not states:
             return None
         case = next(iter(outputs), next(iter(states)))
