@@ -28,20 +28,35 @@ class Settings:
     out: str = ".pie"
     python: str | None = None
     fork: bool = True
+    call: str | None = None
+    command: str | None = None
+    inputs: str | None = None
+    samples: int | None = None
+    oracle: tuple[str, ...] = ()
+    tolerance: float | None = None
+    abs_tolerance: float | None = None
+    profile: str | None = None
 
 
 def _is_integer(value: object) -> bool:
     return isinstance(value, int) and not isinstance(value, bool)
 
 
+def _is_size(value: Any) -> bool:
+    return (_is_integer(value) or isinstance(value, float)) and 0 <= value < float("inf")
+
+
 _TEXTS = ("a list of strings", lambda value: isinstance(value, tuple) and all(isinstance(item, str) for item in value))
 _SWITCH = ("true or false", lambda value: isinstance(value, bool))
 _PATH = ("a path", lambda value: isinstance(value, str) and bool(value))
 _VALID: dict[str, tuple[str, Callable[[Any], bool]]] = {
-    **dict.fromkeys(("source", "pytest_args", "exclude"), _TEXTS),
+    **dict.fromkeys(("source", "pytest_args", "exclude", "oracle"), _TEXTS),
     **dict.fromkeys(("ignore_logging", "exhaustive", "fork"), _SWITCH),
-    **dict.fromkeys(("out", "python"), _PATH),
-    "jobs": ("a whole number from 1", lambda value: _is_integer(value) and value >= 1),
+    **dict.fromkeys(("out", "python", "inputs", "profile"), _PATH),
+    **dict.fromkeys(("jobs", "samples"), ("a whole number from 1", lambda value: _is_integer(value) and value >= 1)),
+    **dict.fromkeys(("tolerance", "abs_tolerance"), ("a number from 0, such as 1e-6", _is_size)),
+    "call": ("module:function", lambda value: isinstance(value, str) and ":" in value),
+    "command": ("a command line, as one string", lambda value: isinstance(value, str) and bool(value.strip())),
     "seed": ("a whole number", _is_integer),
     "confidence": ("a number between 0 and 1, such as 0.95", lambda value: isinstance(value, float) and 0 < value < 1),
 }
@@ -57,6 +72,8 @@ def load_settings(root: Path, **options: object) -> Settings:
             remedy = f"{did_you_mean(key, known)}The settings are: {', '.join(known)}."
             raise UsageError("bad-setting", f"pyproject.toml: [tool.pie] has no setting `{key}`.", remedy)
         settings = _with(settings, name, value, f"pyproject.toml: `{key}` in [tool.pie]")
+    if options.get("call") or options.get("command"):  # either takes the place of the file's target
+        settings = replace(settings, call=None, command=None)
     for name, value in options.items():
         if value is not None and value not in ((), []):
             settings = _with(settings, name, value, f"`{name.replace('_', '-')}`")

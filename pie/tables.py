@@ -87,7 +87,8 @@ def read_table(
     if not text.strip():
         table = Table(name, (), ())
     elif suffix in (".jsonl", ".ndjson"):
-        table = _of_objects(name, [(f"{name}, line {line}", value) for line, value in parse_json_lines(text, name)])
+        lines = parse_json_lines(text, name)
+        table = _of_objects(name, [(f"{name}, line {line}", _named(value, unnamed)) for line, value in lines])
     elif suffix == ".toml":
         table = _of_value(name, parse_toml(text, name), unnamed)
     elif suffix == ".json" or (suffix not in (".csv", ".tsv") and text.lstrip()[0] in "[{"):
@@ -122,11 +123,13 @@ def _of_value(name: str, value: Any, unnamed: Sequence[str]) -> Table:
         rows = {label: item if isinstance(item, dict) else {rest: item} for label, item in value.items()}
         return _of_objects(name, [(f"{name}, entry `{label}`", {key: label} | row) for label, row in rows.items()])
     items = value if isinstance(value, list) else [value]
-    items = [
-        dict(zip(unnamed, item, strict=True)) if isinstance(item, list) and 0 < len(item) == len(unnamed) else item
-        for item in items
-    ]
-    return _of_objects(name, [(f"{name}, item {number}", item) for number, item in enumerate(items, 1)])
+    return _of_objects(name, [(f"{name}, item {at}", _named(item, unnamed)) for at, item in enumerate(items, 1)])
+
+
+def _named(row: Any, unnamed: Sequence[str]) -> Any:
+    if len(unnamed) == 1 and not isinstance(row, dict):
+        return {unnamed[0]: row}
+    return dict(zip(unnamed, row, strict=False)) if isinstance(row, list) and 0 < len(row) <= len(unnamed) else row
 
 
 def _of_objects(name: str, objects: list[tuple[str, Any]]) -> Table:
@@ -147,7 +150,7 @@ def _of_csv(name: str, text: str, expected: set[str], unnamed: Sequence[str]) ->
         return Table(name, (), ())
     at = _header(lines, expected)
     (line, header), body = lines[at], lines[at + 1 :]
-    if any(readings(cell) for cell in header) and not expected & set(map(plain, header)):
+    if any(map(readings, header)) and (len(header) == len(unnamed) or not _known(header, expected)):
         if len(header) != len(unnamed):
             cause = f"{name}, line {line}: the first row holds numbers, so the columns have no names."
             raise UsageError("bad-table", cause, "Add a header row.")
@@ -192,10 +195,14 @@ def _header(lines: _Lines, expected: set[str]) -> int:
     top = [cells for _, cells in lines[:_ROWS_SNIFFED]]
     width = max(Counter(map(len, top)).items(), key=lambda pair: (pair[1], pair[0]))[0]
     first = next(at for at, cells in enumerate(top) if len(cells) >= width)
-    known = [len(expected & set(map(plain, cells))) for cells in top[: first + 10]]
+    known = [0 if any(map(readings, cells)) else _known(cells, expected) for cells in top[: first + 10]]
     if any(known):
         return known.index(max(known))
     return next((at for at in range(first, len(top)) if not top[at][0].startswith("# ")), first)
+
+
+def _known(cells: list[str], expected: set[str]) -> int:
+    return len(expected.intersection(map(plain, cells)))
 
 
 def _fit(lines: _Lines, expected: set[str]) -> tuple[object, ...]:
@@ -206,4 +213,4 @@ def _fit(lines: _Lines, expected: set[str]) -> tuple[object, ...]:
     is_numeric = all(readings(cell) for cell in header)
     even = sum(len(cells) == len(header) for cells in body) / max(len(body), 1)
     fits = all(len(cells) <= len(header) for cells in body)
-    return len(expected & set(map(plain, header))), not is_numeric, len(header) > 1, fits, even, len(body)
+    return _known(header, expected), not is_numeric, len(header) > 1, fits, even, len(body)

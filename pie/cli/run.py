@@ -4,6 +4,8 @@ from typing import Any
 
 import click
 
+from ._gate import Gate, check_gate, gate_options
+from ._oracles import oracle_options
 from ._shared import json_option, out_option, out_suffix, print_summary
 
 
@@ -21,6 +23,14 @@ class _RunCommand(click.Command):
 
 @click.command("run", cls=_RunCommand, short_help="Analyse a project.")
 @click.argument("source", nargs=-1)
+@click.option("--call", metavar="MODULE:FUNCTION", help="Run this function on --inputs, in place of tests.")
+@click.option(
+    "--command", metavar="LINE", help="Run this Python command on --inputs: each as the file {}, or on stdin."
+)
+@click.option("--inputs", metavar="X", help="A generator or strategy as MODULE:NAME, a JSONL or CSV file, or a folder.")
+@click.option("--samples", type=click.IntRange(min=1), metavar="N", help="Inputs.  [default: 1000; for a command 100]")
+@oracle_options
+@click.option("--profile", metavar="FILE", help="Weights of cases or partitions, as CSV, JSON or TOML.")
 @click.option("--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="Trials at once.  [default: all cores]")
 @click.option("--seed", type=int, metavar="N", help="Fixes the samples and perturbations.  [default: 0]")
 @click.option("--exhaustive", is_flag=True, default=None, help="Run every case for every fault, not a sample.")
@@ -33,8 +43,9 @@ class _RunCommand(click.Command):
 @click.option("--scheduler", metavar="ADDRESS", help="Run the trials on this Dask cluster.")
 @out_option
 @json_option
+@gate_options
 @click.pass_context
-def command(ctx: click.Context, /, as_json: bool, **options: Any) -> None:
+def command(ctx: click.Context, /, as_json: bool, gate: Gate, **options: Any) -> None:
     """Measure execution, infection and propagation at every statement in SOURCE.
 
     SOURCE is files or folders; without it, pie finds the project's code. Stored results that still hold are
@@ -44,3 +55,4 @@ def command(ctx: click.Context, /, as_json: bool, **options: Any) -> None:
 
     analysis = run(pytest_args=ctx.meta["pytest_args"], progress=True, **options)
     print_summary(analysis, as_json, out_suffix(options["out"]))
+    check_gate(gate, analysis)
