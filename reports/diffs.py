@@ -1,7 +1,6 @@
 """A mutant as the lines that it takes out and puts in."""
 
 from collections.abc import Sequence
-from textwrap import dedent
 
 from ..model import Mutant
 
@@ -16,9 +15,10 @@ def mutant_diff(lines: Sequence[str], mutant: Mutant) -> list[str]:
     after = lines[first - 1][:start] + mutant.replacement + lines[last - 1][end:]
     if start > _LONGEST - 40 and len(lines[first - 1]) > _LONGEST:
         before, after = ("…" + text[start - 40 :] for text in (before, after))
+    indent = before[: len(before) - len(before.lstrip())]
     diff = []
     for sign, text in (("-", before), ("+", after)):
-        kept = [line.rstrip() for line in dedent(text).split("\n") if line.strip()]
+        kept = [line.removeprefix(indent).rstrip() for line in text.split("\n") if line.strip()]
         kept = kept if len(kept) <= _MOST_LINES else [*kept[: _MOST_LINES - 1], "…"]
         diff += [f"{sign} {line if len(line) <= _LONGEST else line[: _LONGEST - 1] + '…'}" for line in kept]
     return diff

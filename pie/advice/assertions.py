@@ -2,25 +2,28 @@
 
 import ast
 import re
+from contextlib import suppress
+from math import isclose
 
 from ..source.text import parse
 from .examples import plain
 from .phrases import code
 
-_STANDARD = re.compile(r"(datetime\.\w+|Decimal)\([^()]*\)")
-_RAISES = re.compile(r"raises (\w+)(?:\((['\"])((?:(?!\2).)*))?")
+_STANDARD = re.compile(r"datetime\.\w+\([^()]*\)")
+_RAISES = re.compile(r"raises (\w+)")
+_LONGEST = 120
 
 
 def assertion(subject: str, original: str, faulty: str) -> str | None:
     """Such as `assert result.tax == 119`, on the smallest part that differs. None if no part can be written down."""
-    try:
-        right, wrong = _expression(original), _expression(faulty)
-    except (SyntaxError, ValueError):
+    right, wrong = _expression(original), _expression(faulty)
+    if right is None:
         return _by_field_name(subject, original, faulty)
     while step := _differing_part(right, wrong):
         access, right, wrong = step
         subject += access
-    return _equals(subject, ast.unparse(right))
+    check = _check(subject, right, wrong)
+    return code(f"assert {check}", _LONGEST) if check and len(f"assert {check}") <= _LONGEST else None
 
 
 def raises(original: str, faulty: str) -> str | None:
@@ -33,24 +36,33 @@ def raises(original: str, faulty: str) -> str | None:
     return code(f"with pytest.raises({right[1]}):")
 
 
-def _expression(text: str) -> ast.expr:
-    match parse(text).body:
-        case [ast.Expr(value)]:
-            return value
-    raise ValueError(text)
+def _expression(text: str) -> ast.expr | None:
+    with suppress(SyntaxError, ValueError):
+        match parse(text).body:
+            case [ast.Expr(value)] if "…" not in text:
+                return value
+    return None
 
 
-def _differing_part(right: ast.expr, wrong: ast.expr) -> tuple[str, ast.expr, ast.expr] | None:
-    rights, wrongs = _parts(right), _parts(wrong)
-    if type(right) is not type(wrong) or rights.keys() != wrongs.keys():
+def _differing_part(right: ast.expr, wrong: ast.expr | None) -> tuple[str, ast.expr, ast.expr | None] | None:
+    if wrong is None or type(right) is not type(wrong) or _class(right) != _class(wrong):
         return None
-    differing = (key for key in rights if ast.dump(rights[key]) != ast.dump(wrongs[key]))
-    return next(((key, rights[key], wrongs[key]) for key in differing), None)
+    rights, wrongs = _parts(right), _parts(wrong)
+    if isinstance(right, ast.List | ast.Tuple | ast.Dict) and rights.keys() != wrongs.keys():
+        return None
+    differing = (key for key in rights if key not in wrongs or ast.dump(rights[key]) != ast.dump(wrongs[key]))
+    return next(((key, rights[key], wrongs.get(key)) for key in differing), None)
+
+
+def _class(node: ast.expr | None) -> str | None:
+    return node.func.id if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) else None
 
 
 def _parts(node: ast.expr) -> dict[str, ast.expr]:
     match node:
-        case ast.Call(func=ast.Name(), args=[], keywords=keywords):
+        case ast.Call(ast.Name("datetime" | "time"), [clock, zone]):  # how a snapshot shows the two
+            return {"" if ast.unparse(zone) == "None" else ".replace(tzinfo=None)": clock, ".tzinfo": zone}
+        case ast.Call(ast.Name(), [], keywords):
             return {f".{keyword.arg}": keyword.value for keyword in keywords}
         case ast.List(items) | ast.Tuple(items):
             return {f"[{index}]": item for index, item in enumerate(items)}
@@ -59,25 +71,48 @@ def _parts(node: ast.expr) -> dict[str, ast.expr]:
     return {}
 
 
+def _check(subject: str, right: ast.expr, wrong: ast.expr | None) -> str | None:
+    text, other = ast.unparse(right), ast.unparse(wrong) if wrong else ""
+    if text == other:
+        return None  # they differ in something that the text does not show
+    if text in ("None", "True", "False"):
+        return f"{subject} is {text}"
+    try:
+        value = plain(text)
+    except ValueError:
+        if _STANDARD.fullmatch(text):
+            return f"{subject} == {text}"
+        name = _class(right)
+        return f"type({subject}) is {name}" if name and wrong and name != _class(wrong) else None
+    try:
+        faulty = plain(other)
+    except ValueError:
+        faulty = None
+    if value == faulty:  # as 2 and 2.0 are, so `==` would pass
+        same_type = type(value) is type(faulty)
+        return f"repr({subject}) == {text!r}" if same_type else f"type({subject}) is {type(value).__name__}"
+    is_close = (
+        isinstance(faulty, int | float)
+        and isinstance(value, float)
+        and isclose(value, faulty, rel_tol=2e-6, abs_tol=2e-12)
+    )
+    return (
+        f"{subject} == pytest.approx({text})" if isinstance(value, float) and not is_close else f"{subject} == {text}"
+    )
+
+
 def _by_field_name(subject: str, original: str, faulty: str) -> str | None:
     """A snapshot that was cut short does not parse, but may still show a field of the outermost object."""
-    common = next((at for at, (a, b) in enumerate(zip(original, faulty, strict=False)) if a != b), None)
-    for field in re.finditer(r"(\w+)=(-?[\d.]+|True|False|None|'[^'\\]*')(?=[,)])", original):
-        before = original[: field.start()]
-        is_outermost = "…" not in before and sum(map(before.count, "([{")) - sum(map(before.count, ")]}")) == 1
-        if common is not None and field.start(2) <= common <= field.end(2) and is_outermost:
-            return _equals(f"{subject}.{field[1]}", field[2])
-    return None
+    rights, wrongs = _outer_fields(original), _outer_fields(faulty)
+    name = next((name for name, value in rights.items() if wrongs.get(name, value) != value), None)
+    return assertion(f"{subject}.{name}", rights[name], wrongs[name]) if name else None
 
 
-def _equals(subject: str, value: str) -> str | None:
-    if value in ("None", "True", "False"):
-        return code(f"assert {subject} is {value}")
-    try:
-        is_float = isinstance(plain(value), float)
-    except ValueError:
-        if not _STANDARD.fullmatch(value):
-            return None
-        is_float = False
-    line = f"assert {subject} == {f'pytest.approx({value})' if is_float else value}"
-    return code(line, 120) if len(line) <= 120 else None
+def _outer_fields(text: str) -> dict[str, str]:
+    fields = {}
+    for field in re.finditer(r"(?<=[( ])(\w+)=(-?\d+(?:\.\d+)?|True|False|None|'[^'\\…]*')(?=[,)])", text):
+        before = text[: field.start()]
+        depth = sum(map(before.count, "([{")) - sum(map(before.count, ")]}"))
+        if depth == 1 and "…" not in before and not before.count("'") % 2:
+            fields[field[1]] = field[2]
+    return fields

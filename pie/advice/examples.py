@@ -5,6 +5,8 @@ None of the user's code runs: expressions are worked out here, on plain values, 
 
 import ast
 import operator
+import re
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -29,7 +31,10 @@ _METHODS = frozenset(
     {"lower", "upper", "title", "capitalize", "strip", "lstrip", "rstrip", "replace", "startswith", "endswith"}
     | {"split", "rsplit", "partition", "rpartition", "find", "count", "isdigit", "removeprefix", "removesuffix"}
 )
-_FAILURES = (ArithmeticError, LookupError, TypeError, ValueError, SyntaxError, RecursionError)
+_REPEATED_GROUP = re.compile(r"\)[*+{]|\\[1-9]|\(\?P=")
+_PATTERN = re.compile(r"\\|\(\?|\[.+\]|\{\d|%[sdr]")
+_PLAIN_FORMAT = re.compile(r"(?:[^%]|%[sdr%])*")
+_FAILURES = (re.error, ArithmeticError, LookupError, TypeError, ValueError, SyntaxError, RecursionError)
 
 
 def plain(text: str) -> Any:
@@ -54,20 +59,24 @@ def example(change: Change, inputs: Sequence[Mapping[str, str]]) -> dict[str, An
         return None
     constants = [node.value for tree in (old, new) for node in ast.walk(tree) if isinstance(node, ast.Constant)]
     used = {ast.unparse(node) for tree in (old, new) for node in ast.walk(tree) if isinstance(node, ast.expr)}
-    for values in islice(_variations(inputs, used, constants), _MOST_TRIES):
+    first = ast.unparse(target_of(root) or change.old)
+    for values in islice(_variations(inputs, used, constants, first), _MOST_TRIES):
         with suppress(*_FAILURES):
             if _value(old, values) != _value(new, values):
                 return values
     return None
 
 
-def _variations(inputs: Sequence[Mapping[str, str]], used: set[str], constants: list[Any]) -> Iterator[dict[str, Any]]:
+def _variations(
+    inputs: Sequence[Mapping[str, str]], used: set[str], constants: list[Any], first: str
+) -> Iterator[dict[str, Any]]:
+    """Each changes one variable, starting with the one named `first`."""
     for row in inputs[:4]:
         values = {}
         for name in filter(used.__contains__, row):
             with suppress(ValueError):
                 values[name] = plain(row[name])
-        for name, value in values.items():
+        for name, value in sorted(values.items(), key=lambda item: item[0] != first):
             others = [other for key, other in values.items() if key != name]
             yield from (values | {name: candidate} for candidate in _candidates(value, [*constants, *others]))
 
@@ -80,8 +89,8 @@ def _candidates(value: Any, hints: list[Any]) -> Iterator[Any]:
         yield from (type(value)(number + step) for step in (0, 1, -1) for number in numbers)
         yield from (value + 1, type(value)(0), -value)
     elif isinstance(value, str):
-        for text in (hint for hint in hints if isinstance(hint, str)):
-            yield from (value[: len(value) // 2] + text + value[len(value) // 2 :], text + value, value + text, text)
+        for text in (hint for hint in hints if isinstance(hint, str) and not _PATTERN.search(hint)):
+            yield from (f"a{text}b", f"a{text}{text}b", text + value, value + text, text)
         yield from (value.upper(), value.lower(), f" {value} ", "")
     elif isinstance(value, list | tuple):
         yield from (value[::-1], value[:1], value * 2, value[:0])
@@ -104,6 +113,8 @@ def _value(node: ast.AST | None, values: Mapping[str, Any]) -> Any:
             return _OPERATORS[type(op)](_value(operand, values))
         case ast.BinOp(left, op, right):
             sides = _value(left, values), _value(right, values)
+            if isinstance(op, ast.Mod) and isinstance(sides[0], str) and _PLAIN_FORMAT.fullmatch(sides[0]):
+                return sides[0] % sides[1]
             if isinstance(op, ast.Add) or all(isinstance(side, int | float | Decimal) for side in sides):
                 return _OPERATORS[type(op)](*sides)  # repeating or formatting text could take any amount of memory
         case ast.BoolOp(op, operands):
@@ -122,7 +133,22 @@ def _value(node: ast.AST | None, values: Mapping[str, Any]) -> Any:
             return _value(whole, values)[_value(index, values)]
         case ast.Call(ast.Name(name), args, []):
             return _FUNCTIONS[name](*(_value(argument, values) for argument in args))
+        case ast.Lambda(ast.arguments(args=[ast.arg(name)]), body):
+            return lambda argument: _value(body, {**values, name: argument})
+        case ast.Call(ast.Attribute(ast.Name("re"), "sub"), [pattern, replacement, subject], []):
+            return _substituted(*(_value(part, values) for part in (pattern, replacement, subject)))
+        case ast.Call(ast.Attribute(ast.Name(name), "group"), args, []) if isinstance(values.get(name), re.Match):
+            return values[name].group(*(_value(argument, values) for argument in args))
         case ast.Call(ast.Attribute(receiver, name), args, []) if name in _METHODS:
             if isinstance(text := _value(receiver, values), str) and len(text) <= _LONGEST:
                 return getattr(text, name)(*(_value(argument, values) for argument in args))
     raise LookupError(node)
+
+
+def _substituted(pattern: str, replacement: Any, subject: str) -> str:
+    """Only for short text and few, unnested repeats, with which backtracking cannot blow up."""
+    choices = sum(map(pattern.count, "*+{|?")) if isinstance(pattern, str) else _LONGEST
+    if choices > 4 or _REPEATED_GROUP.search(pattern) or len(subject) > 30:
+        raise LookupError(pattern)
+    with warnings.catch_warnings(action="ignore"):
+        return re.sub(pattern, replacement, subject)

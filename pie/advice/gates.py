@@ -1,7 +1,10 @@
 """The checks that fail a build. Results that leave something out pass none of them."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
+from ..estimates.analysis import Analysis
+from ..provenance import changed_since
 from .comparable import Results
 from .comparison import Comparison
 
@@ -16,6 +19,11 @@ def gaps(results: Results, name: str = "The run") -> Iterator[str]:
         yield f"{name} could not analyse {', '.join(files[:_NAMED])}. Mend that, or add it to `exclude` in [tool.pie]."
     if results.testability is None:
         yield f"{name} measured no statement."
+
+
+def staleness(analysis: Analysis, root: Path = Path()) -> Iterator[str]:
+    if changed := changed_since(analysis.record, root):
+        yield f"{', '.join(changed[:_NAMED])} changed since the run. `pie run` updates the results."
 
 
 def shortfall(results: Results, least: float) -> Iterator[str]:

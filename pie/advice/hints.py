@@ -117,7 +117,7 @@ def _for_uninfected(
     condition = trigger(change, operator)
     values = example(change, inputs) or {}
     pairs = ", ".join(f"{name} = {value!r}" for name, value in values.items())
-    is_news = pairs and f"`{pairs.replace(' = ', ' == ')}`" not in condition
+    is_news = pairs and not any(condition.startswith(f"`{name} == ") for name in values if len(values) == 1)
     such = f" (such as {code(pairs)} at this line)" if is_news else ""
     return f"Add a test{_of(location)} in which {condition}{such}, and assert on the result."
 
@@ -158,7 +158,13 @@ def _lost(location: Location, witness: Witness) -> str:
     elif witness.original in _ABSENT:
         what = f"the statement also computed {faulty}"
     else:
-        names = {"if": "the condition", "while": "the condition", "return": "the result", "call": "an argument"}
+        names = {
+            "if": "the condition",
+            "while": "the condition",
+            "return": "the result",
+            "call": "an argument",
+            "default": "the default",
+        }
         what = f"{code(target) if target else names.get(location.kind, 'the value')} was {faulty} instead of {original}"
     when = "On import" if location.top_level else f"In {code(witness.case, 120)}"
     return f"{when}, {what}, and no result that a test received was seen to change."

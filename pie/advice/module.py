@@ -11,6 +11,7 @@ from ..source.text import Lines, parse
 from .flow import Flow, own_nodes
 from .lossy import lossy
 from .phrases import code
+from .triggers import holds
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,10 @@ class Module:
         owner, (block, index) = self._owners.get(site.statement), site.statement_slot
         before = block[index - 1] if isinstance(index, int) and index else None
         if isinstance(before, ast.If) and any(result.execution.hits for result in self._results[before]):
-            return f"{code(before.test)} is false"
+            return holds(before.test, False)
         match owner:
             case ast.If(test) | ast.While(test):
-                return f"{code(test)} is {'true' if block is owner.body else 'false'}"
+                return holds(test, block is owner.body)
             case ast.For() | ast.AsyncFor() if block is owner.body:
                 return f"{code(owner.iter)} is not empty"
             case ast.ExceptHandler(type=caught):

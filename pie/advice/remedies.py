@@ -30,7 +30,7 @@ def for_unchecked(witness: Witness) -> str:
         return f"In {test}, check what {name} changes" + (f": {check}." if check else " in its arguments.")
     if check := assertion("result", original, faulty):
         return f"In {test}, check the result of {name}: {check}."
-    return f"In {test}, compare the whole result of {name} with a value that is written out in the test."
+    return f"In {test}, assert on the part of the result of {name} that differs, with a value written out in the test."
 
 
 def for_masked(module: Module, location: Location, change: Change | None, operator: str, witness: Witness) -> str:
@@ -39,12 +39,13 @@ def for_masked(module: Module, location: Location, change: Change | None, operat
     if location.kind == "for":
         return f"Add a test whose result depends on the item {code(witness.original)} of {code(location.text)}."
     if location.kind in ("if", "while", "guard"):
-        when = f"in which {trigger(change, operator)}" if change and _is_partial(change, operator) else "for each way"
-        return f"Add a test of {function} {when}, and assert on {_effect(site)}."
+        when = f" in which {trigger(change, operator)}, and" if change and _is_partial(change, operator) else ""
+        return f"Add a test of {function}{when} whose result depends on {_effect(site)}."
     if location.kind == "default" and site:
-        return f"Call {function} without {code(site.parameter or '')}, and assert on something that it decides."
+        called, parameter = code(location.function.removesuffix(".__init__")), code(site.parameter or "")
+        return f"Call {called} without {parameter}, and assert on a result that depends on its being {code(location.text)}."
     if location.kind == "raise":
-        return f"Test the call that reaches this line under `pytest.raises`, with the exact type from {function}."
+        return f"Call {function} directly under `pytest.raises`, and check the exception's exact type and message."
     if location.kind in ("return", "yield") and site and _is_reachable(site):
         check = assertion("result", witness.original, witness.faulty) if location.kind == "return" else None
         ending = f": {check} for the witness's input." if check else ", and assert on all that it gives."
@@ -67,6 +68,9 @@ def for_masked(module: Module, location: Location, change: Change | None, operat
             return f"Add a test of {function} whose result depends on {code(name)} in {use} (line {name.lineno})."
         if isinstance(target, ast.Name) and target.id not in flow.escaping:
             return f"Nothing reads this value of {code(target)}. Return it so that a test can check it, or remove it."
+    if location.function == "<module>" and isinstance(target, ast.Name) and not target.id.startswith("_"):
+        check = assertion(target.id, witness.original, witness.faulty)
+        return f"Add a test whose result depends on {code(target)}" + (f", or pin it: {check}." if check else ".")
     part = target or (change.old if change and not isinstance(change.old, ast.Constant | ast.Name) else root)
     subject = code(part or location.text)
     return f"Add a test whose result depends on {subject}, and assert on that result."
@@ -84,8 +88,8 @@ def _effect(site: Site | None) -> str:
     if site and isinstance(site.statement, ast.If | ast.While):
         first = site.statement.body[0]
         text = ast.unparse(first).split("\n")[0]
-        return f"a result that shows whether {code(text)} (line {first.lineno}) ran"
-    return "a result that shows which way it went"
+        return f"whether {code(text, 50)} (line {first.lineno}) runs"
+    return "which way this condition goes"
 
 
 def _is_reachable(site: Site) -> bool:

@@ -4,8 +4,9 @@ import ast
 from itertools import pairwise
 
 from .edits import Change, callee, target_of, value_of
-from .phrases import code, listed
+from .phrases import code, contrast, listed
 
+_SHORT = 50
 _RECEIVER = {
     "lower": "has upper-case letters",
     "casefold": "has upper-case letters",
@@ -18,7 +19,7 @@ _ARGUMENT = {
     "abs": "is negative",
     "sorted": "is out of order",
     "round": "needs rounding",
-    "int": "is not already an int",
+    "int": "has a fractional part, or is not a number",
     "float": "is not already a float",
     "str": "is not already a string",
     "bool": "is neither True nor False",
@@ -68,7 +69,7 @@ def _own_condition(change: Change, operator: str) -> str | None:
             return code(f"{ast.unparse(subject)} == {ast.unparse(old)}")
         case "statement-deletion", _, _:
             return _has_effect(old)
-        case "wrong-variable", _, _ if not isinstance(parent, ast.BinOp | ast.Compare | ast.Subscript):
+        case "wrong-variable", _, _ if parent and len(ast.unparse(parent)) > _SHORT:
             return f"{code(old)} differs from {code(new)}"
     return None if isinstance(old, ast.Compare | ast.UnaryOp) and _guards(change) else _differs(change)
 
@@ -82,7 +83,7 @@ def _differs(change: Change) -> str:
         old, new = telling[-1], _counterpart(change, telling[-1])
     if isinstance(old, ast.stmt):
         old, new = value_of(old) or old, value_of(new) or new
-    return f"{code(old)} differs from {code(new)}"
+    return " differs from ".join(contrast(ast.unparse(old), ast.unparse(new)))
 
 
 def _has_variable(node: ast.AST) -> bool:
@@ -156,9 +157,8 @@ def acts(call: ast.Call, subject: ast.AST) -> str:
     if name in _ARGUMENT and call.args:
         return f"{code(call.args[0])} {_ARGUMENT[name]}"
     if found := _found(call):
-        is_substitution = name in ("sub", "subn")
-        return f"{found}, and the replacement differs from the match" if is_substitution else found
-    return f"{code(call)} differs from {code(subject)}"
+        return f"{found} that the substitution alters" if name in ("sub", "subn") else found
+    return f"the call of {code(call.func if isinstance(call.func, ast.Name) else name)} changes {code(subject)}"
 
 
 def decides(call: ast.Call, argument: ast.expr) -> str:
@@ -187,12 +187,21 @@ def _guards(change: Change) -> list[str]:
     guards = []
     for parent, child in pairwise(change.path):
         if isinstance(parent, ast.BoolOp):
-            truth = "true" if isinstance(parent.op, ast.And) else "false"
             others = parent.values if _is_test(child) else parent.values[: parent.values.index(child)]  # type: ignore[arg-type]
-            guards += [f"{code(other)} is {truth}" for other in others if other is not child]
+            guards += [
+                holds(other, isinstance(parent.op, ast.And))
+                for other in others
+                if other is not child and _has_variable(other)
+            ]
         elif isinstance(parent, ast.IfExp) and child is not parent.test:
-            guards.append(f"{code(parent.test)} is {'true' if child is parent.body else 'false'}")
+            guards.append(holds(parent.test, child is parent.body))
     return guards[:3]
+
+
+def holds(test: ast.expr, truth: bool) -> str:
+    if isinstance(test, ast.UnaryOp) and isinstance(test.op, ast.Not):
+        return holds(test.operand, not truth)
+    return code(test) if truth and isinstance(test, ast.Compare) else f"{code(test)} is {'true' if truth else 'false'}"
 
 
 def _is_test(node: ast.AST) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -58,13 +57,10 @@ def check_gate(gate: Gate, analysis: "Analysis") -> None:
         return
     from ..advice.comparable import results_of
     from ..advice.comparison import compare_results
-    from ..advice.gates import gaps, regressions, shortfall
-    from ..provenance import changed_since
+    from ..advice.gates import gaps, regressions, shortfall, staleness
 
     results = results_of(analysis)
-    failures = list(gaps(results))
-    if changed := changed_since(analysis.record, Path.cwd()):
-        failures.append(f"{changed[0]} has changed since the run. `pie run` updates the results.")
+    failures = [*gaps(results), *staleness(analysis)]
     if gate.fail_under is not None:
         failures += shortfall(results, gate.fail_under)
     if gate.baseline is not None:

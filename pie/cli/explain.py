@@ -5,19 +5,22 @@ import click
 from ._shared import json_option, load_analysis, out_option, print_json
 
 
-@click.command("explain", short_help="Show one statement's estimates and mutants.")
+@click.command("explain", short_help="Show why a bug could hide at one statement.")
 @click.argument("place", metavar="FILE:LINE")
 @out_option
 @json_option
 def command(place: str, out: str | None, as_json: bool) -> None:
-    """Show the statement at FILE:LINE, its three estimates, and each fault tried there with its verdict."""
-    from ..estimates.lookup import locations_at
-    from ..reports.explanation import explanation_text
-    from ..reports.json_report import FORMAT, location_json
+    """Show the statement at FILE:LINE, its three estimates, and each fault tried there with its verdict.
+
+    A hidden fault comes with a witness, and with the test that would reveal it. FILE:FIRST-LAST takes a range.
+    """
+    from ..advice.explanation import explain
+    from ..reports.explanation import explanation_json, explanation_text
+    from ..reports.json_report import FORMAT
 
     analysis = load_analysis(out)
-    results = locations_at(analysis, place)
+    explanations = explain(analysis, place)
     if as_json:
-        print_json({"format": FORMAT, "locations": [location_json(result) for result in results]})
+        print_json({"format": FORMAT, "locations": [explanation_json(one) for one in explanations]})
     else:
-        click.echo("\n\n\n".join(explanation_text(analysis, result) for result in results))
+        click.echo("\n\n\n".join(explanation_text(analysis, one) for one in explanations))

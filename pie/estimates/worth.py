@@ -6,6 +6,8 @@ from ..model import Fault, Location, Mutant
 from .locations import LocationResult
 
 MINOR = 0.1
+_MASKED = 0.7
+"""A masked fault is the likeliest to change nothing that any test could see."""
 _METADATA = re.compile(r"__\w+__\s*[:+]?[^=]*=|\w+\s*(:[^=]+)?=\s*(\w+\.)?(TypeVar|ParamSpec|NewType|getLogger)\(")
 _ALIAS = re.compile(r"\w+\s*:\s*\S*TypeAlias\b|[A-Z]\w*[a-z]\w*\s*=\s*(\w+\.)*[A-Z]\w*[a-z]\w*\[")
 _MESSAGE = re.compile(r"_?(\w+_)?(msg|message|errmsg)\s*\+?=(?!=)")
@@ -44,5 +46,9 @@ def _may_change_nothing(location: Location, mutant: Mutant) -> bool:
 def stake(result: LocationResult) -> float:
     """What exposing the statement is worth: half for its weightiest passing fault, half for the share that pass."""
     counted = [one for one in result.faults if one.verdict != "waived"]
-    passing = [worth(result.location, one.fault) for one in counted if one.verdict in ("hidden", "unexecuted")]
+    passing = [
+        worth(result.location, one.fault) * (_MASKED if one.cause == "masked" else 1)
+        for one in counted
+        if one.verdict in ("hidden", "unexecuted")
+    ]
     return (max(passing) + sum(passing) / len(counted)) / 2 if passing else 0.0
