@@ -104,26 +104,26 @@ def _difference(old: Statement, new: Statement, alpha: float) -> Difference | No
     else:
         faults = []
     shifts = [_shift(before, after, alpha) for before, after in faults]
-    certain = [pair for pair, shift in zip(faults, shifts, strict=True) if shift or not pair[1].is_drawn]
+    certain = [
+        (before, after)
+        for (before, after), shift in zip(faults, shifts, strict=True)
+        if shift or not after.is_drawn or "unexecuted" in (before.verdict, after.verdict)
+    ]
     revealed = sum(before.passes and after.verdict == "revealed" for before, after in certain)
     hidden = sum(before.verdict == "revealed" and after.passes for before, after in certain)
     kind: Kind | None = None
-    if hidden or (old.diagnosis == "exposed" and _surely_hides(new)):
+    if hidden or (not faults and old.diagnosis == "exposed" and _surely_hides(new)):
         kind = "worse"
     elif revealed or (not faults and _surely_hides(old) and new.diagnosis == "exposed"):
         kind = "better"
-    elif _waived(new) > _waived(old):
+    elif _waived(new) != _waived(old):
         kind = "waived"
     elif (old.diagnosis == "unmeasured") != (new.diagnosis == "unmeasured"):
         kind = "unknown"
-    elif _waived(new) < _waived(old):
-        kind = "waived" if old.diagnosis != new.diagnosis else None
     elif sum(shifts):
         kind = "easier" if sum(shifts) > 0 else "harder"
-    elif old.hides != new.hides:
-        kind = "noise"
-    if kind == "worse" and not hidden and _waived(new) < _waived(old):
-        kind = "waived"  # a waiver was lifted, and shows what was there all along
+    elif old.hides != new.hides:  # another version of pie may try other faults at the same statement
+        kind = "unknown" if _surely_hides(old) or _surely_hides(new) else "noise"
     return kind and Difference(kind, new.file, new.line, new.function, old.diagnosis, new.diagnosis, revealed, hidden)
 
 

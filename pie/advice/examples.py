@@ -24,7 +24,8 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     **{ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge},
     **{ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.Is: operator.is_, ast.IsNot: operator.is_not},
     **{ast.In: lambda item, among: item in among, ast.NotIn: lambda item, among: item not in among},
-    **{ast.USub: operator.neg, ast.Not: operator.not_},
+    ast.USub: operator.neg,
+    ast.Not: operator.not_,
 }
 _FUNCTIONS: dict[str, Callable[..., Any]] = {one.__name__: one for one in (abs, bool, len, max, min, sorted, str)}
 _METHODS = frozenset(

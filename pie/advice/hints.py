@@ -81,7 +81,7 @@ class Adviser:
         if fault.cause == "uninfected" or not witness:
             inputs = self._record.inputs.get(location.id, [])
             told = _supplied(inputs, change) if fault.cause == "uninfected" else "Every test passes with this fault."
-            remedy = _for_uninfected(location, change, operator, inputs)
+            remedy = _for_uninfected(self.module(location.file).test_of(location), change, operator, inputs)
         elif witness.function:
             told, remedy = _received(witness), for_unchecked(witness)
         else:
@@ -96,30 +96,24 @@ class Adviser:
         if not any(result.execution.hits for result in self._results[location.file]):
             return f"Add a test that imports {code(location.file)}, and assert on what its code does."
         own = (one for one in self._results[location.file] if one.location.function == location.function)
-        if not any(result.execution.hits and result.location.kind != "default" for result in own):
+        if not location.top_level and not any(one.execution.hits and one.location.kind != "default" for one in own):
             return f"Add a test that calls {code(location.function)}, and assert on its result."
         site = module.site(location)
         condition = module.way_in(site) if site else None
         check = "expect the exception with `pytest.raises`" if location.kind == "raise" else "assert on the result"
         way = f"in which {condition}" if condition else f"that reaches line {location.line}"
-        return f"Add a test{_of(location)} {way}, and {check}."
+        return f"Add {module.test_of(location)} {way}, and {check}."
 
 
-def _of(location: Location) -> str:
-    return "" if location.top_level else f" of {code(location.function)}"
-
-
-def _for_uninfected(
-    location: Location, change: Change | None, operator: str, inputs: Sequence[Mapping[str, str]]
-) -> str:
+def _for_uninfected(test: str, change: Change | None, operator: str, inputs: Sequence[Mapping[str, str]]) -> str:
     if not change:
-        return f"Add a test{_of(location)} with data for which the two versions differ, and assert on the result."
+        return f"Add {test} with data for which the two versions differ, and assert on the result."
     condition = trigger(change, operator)
     values = example(change, inputs) or {}
     pairs = ", ".join(f"{name} = {value!r}" for name, value in values.items())
     is_news = pairs and not any(condition.startswith(f"`{name} == ") for name in values if len(values) == 1)
     such = f" (such as {code(pairs)} at this line)" if is_news else ""
-    return f"Add a test{_of(location)} in which {condition}{such}, and assert on the result."
+    return f"Add {test} in which {condition}{such}, and assert on the result."
 
 
 def _supplied(inputs: Sequence[Mapping[str, str]], change: Change | None) -> str:

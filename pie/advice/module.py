@@ -44,6 +44,17 @@ class Module:
     def site(self, location: Location) -> Site | None:
         return self._sites.get((location.kind, location.start, location.end))
 
+    def test_of(self, location: Location) -> str:
+        """Such as "a test of `bill`": the outermost function, since a test cannot call one that is inside another."""
+        site = self.site(location)
+        names = []
+        for scope in site.scopes if site else ():
+            if not isinstance(scope, ast.Lambda):
+                names.append(scope.name)
+            if isinstance(scope, Function):
+                return f"a test of {code('.'.join(names).removesuffix('.__init__'))}"
+        return "a test"
+
     def flow(self, function: Function) -> Flow:
         if function not in self._flows:
             self._flows[function] = Flow(function)

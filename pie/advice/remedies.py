@@ -10,7 +10,7 @@ import re
 from ..model import Location, Witness
 from ..runtime.sites import Function, Site
 from .assertions import assertion, raises
-from .edits import Change, callee, target_of, tree_of
+from .edits import Change, callee, target_of, tree_of, value_of
 from .lossy import LOSES
 from .module import Module, Sink
 from .phrases import code
@@ -34,46 +34,57 @@ def for_unchecked(witness: Witness) -> str:
 
 
 def for_masked(module: Module, location: Location, change: Change | None, operator: str, witness: Witness) -> str:
-    site, root = module.site(location), tree_of(location)
-    function = code(location.function)
-    if location.kind == "for":
-        return f"Add a test whose result depends on the item {code(witness.original)} of {code(location.text)}."
-    if location.kind in ("if", "while", "guard"):
-        when = f" in which {trigger(change, operator)}, and" if change and _is_partial(change, operator) else ""
-        return f"Add a test of {function}{when} whose result depends on {_effect(site)}."
-    if location.kind == "default" and site:
-        called, parameter = code(location.function.removesuffix(".__init__")), code(site.parameter or "")
-        return f"Call {called} without {parameter}, and assert on a result that depends on its being {code(location.text)}."
-    if location.kind == "raise":
-        return f"Call {function} directly under `pytest.raises`, and check the exception's exact type and message."
-    if location.kind in ("return", "yield") and site and _is_reachable(site):
-        check = assertion("result", witness.original, witness.faulty) if location.kind == "return" else None
-        ending = f": {check} for the witness's input." if check else ", and assert on all that it gives."
-        return f"Call {function} directly in a test, so that it reaches this line{ending}"
+    site, root, test = module.site(location), tree_of(location), module.test_of(location)
+    function = code(location.function.removesuffix(".__init__"))
+    match location.kind:
+        case "for":
+            return f"Add {test} whose result depends on the item {code(witness.original)} of {code(location.text)}."
+        case "if" | "while" | "guard":
+            when = f" in which {trigger(change, operator)}, and" if change and _is_partial(change, operator) else ""
+            return f"Add {test}{when} whose result depends on {_effect(site)}."
+        case "default" if site and site.parameter:
+            depending = f"a result that depends on its being {code(location.text)}"
+            return f"Call {function} without {code(site.parameter)}, and assert on {depending}."
+        case "raise" if site and _is_reachable(site):
+            return f"Call {function} directly under `pytest.raises`, and check the exception's exact type and message."
+        case "return" | "yield" if site and _is_reachable(site):
+            check = assertion("result", witness.original, witness.faulty) if location.kind == "return" else None
+            ending = f": {check} for the witness's input." if check else ", and assert on all that it gives."
+            return f"Call {function} directly in a test, so that it reaches this line{ending}"
+        case "assign" if site and (remedy := _for_assignment(module, location, site, change, witness)):
+            return remedy
+    if change and isinstance(change.parent, ast.Call) and change.old is not change.parent.func:
+        return f"Add {test} whose result depends on the argument {code(change.old)} of {code(change.parent.func)}."
+    edited = [node for node in change.path if isinstance(node, ast.Call)] if change else []
+    part = target_of(root) or (edited[-1] if edited else root and value_of(root))
+    return f"Add {test} whose result depends on {code(part or location.text)}."
+
+
+def _for_assignment(
+    module: Module, location: Location, site: Site, change: Change | None, witness: Witness
+) -> str | None:
+    test, target, flow = module.test_of(location), target_of(site.node), module.flow_at(site)
     if sink := module.sink(location):
-        return _past(sink, function)
-    if entry := _entry(change):
-        return f"Add a test whose result depends on the entry {code(entry)}. If none can, it is redundant."
-    target = target_of(root)
-    if isinstance(target, ast.Attribute | ast.Subscript):
-        check = assertion(re.sub(r"^self\b", "obj", ast.unparse(target)), witness.original, witness.faulty)
-        check = check if isinstance(target, ast.Attribute) and not target.attr.startswith("_") else None
-        return f"After calling {function}, assert on {code(target)} or on what uses it" + (
-            f": {check}." if check else "."
-        )
-    if target and site and (flow := module.flow_at(site)):
-        if readers := flow.readers(site.statement):
-            name, statement = readers[0]
-            use = code(ast.unparse(statement).split("\n")[0])
-            return f"Add a test of {function} whose result depends on {code(name)} in {use} (line {name.lineno})."
-        if isinstance(target, ast.Name) and target.id not in flow.escaping:
-            return f"Nothing reads this value of {code(target)}. Return it so that a test can check it, or remove it."
-    if location.function == "<module>" and isinstance(target, ast.Name) and not target.id.startswith("_"):
+        return _past(sink, test)
+    if isinstance(target, ast.Name) and (entry := _entry(change)):
+        return f"Add {test} whose result depends on the entry {code(entry)}. If none can, it is redundant."
+    if isinstance(target, ast.Attribute) and ast.unparse(target.value) == "self" and not target.attr.startswith("_"):
+        check = assertion(f"obj.{target.attr}", witness.original, witness.faulty)
+        return f"In {test}, assert on the attribute {code(target.attr)}" + (f": {check}." if check else ".")
+    if isinstance(target, ast.Name) and location.function == "<module>" and not target.id.startswith("_"):
         check = assertion(target.id, witness.original, witness.faulty)
         return f"Add a test whose result depends on {code(target)}" + (f", or pin it: {check}." if check else ".")
-    part = target or (change.old if change and not isinstance(change.old, ast.Constant | ast.Name) else root)
-    subject = code(part or location.text)
-    return f"Add a test whose result depends on {subject}, and assert on that result."
+    if flow and (readers := flow.readers(site.statement)):
+        name, statement = readers[0]
+        use = code(ast.unparse(statement).split("\n")[0], 60)
+        return f"Add {test} whose result depends on {code(name)} in {use} (line {name.lineno})."
+    stored = [node for node in ast.walk(site.node) if isinstance(getattr(node, "ctx", None), ast.Store)]
+    is_local = flow and all(
+        isinstance(node, ast.Tuple) or (isinstance(node, ast.Name) and node.id not in flow.escaping) for node in stored
+    )
+    if target and is_local and not isinstance(site.node, ast.AugAssign):
+        return f"Nothing reads this value of {code(target)}. Return it, so that a test can check it, or remove it."
+    return None
 
 
 def _is_partial(change: Change, operator: str) -> bool:
@@ -108,7 +119,7 @@ def _entry(change: Change | None) -> ast.AST | None:
     return row if isinstance(table, ast.List | ast.Tuple | ast.Set) else None
 
 
-def _past(sink: Sink, function: str) -> str:
+def _past(sink: Sink, test: str) -> str:
     operation, operand = sink.operation, sink.operand
     where = f"{code(operation)} (line {getattr(operation, 'lineno', 0)}) {LOSES[sink.kind]}"
     when = f"a small change to {code(operand)} changes that"
@@ -118,4 +129,4 @@ def _past(sink: Sink, function: str) -> str:
         when = f"{code(operation.left)} is at {code(operation.comparators[0])}, and one on each side of it"
     elif isinstance(operation, ast.BinOp) and sink.kind == "floor-division":
         when = f"{code(operation.left)} is a multiple of {code(operation.right)}, and one in which it is just below"
-    return f"Add a test of {function} in which {when}, and assert the exact result: {where}."
+    return f"Add {test} in which {when}, and assert the exact result: {where}."

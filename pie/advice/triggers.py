@@ -7,6 +7,8 @@ from .edits import Change, callee, target_of, value_of
 from .phrases import code, contrast, listed
 
 _SHORT = 50
+_PAIRS = ((ast.Eq, ast.NotEq), (ast.Is, ast.IsNot), (ast.In, ast.NotIn), (ast.Lt, ast.GtE), (ast.Gt, ast.LtE))
+_OPPOSITE: dict[type, type[ast.cmpop]] = {one: other for pair in _PAIRS for one, other in (pair, pair[::-1])}
 _RECEIVER = {
     "lower": "has upper-case letters",
     "casefold": "has upper-case letters",
@@ -47,6 +49,8 @@ def _own_condition(change: Change, operator: str) -> str | None:
             return boundary
         case "boolean", ast.BoolOp(values=[_, _]), _:
             return f"just one of {listed([code(value) for value in old.values])} is true"
+        case "boolean", ast.BoolOp(values=operands), _:
+            return f"some but not all of {listed([code(operand, 40) for operand in operands[:5]])} are true"
         case "arithmetic" | "augmented-assignment", ast.BinOp(op=ast.Add() | ast.Sub()), _:
             return f"{code(old.right)} is not 0"
         case "augmented-assignment", ast.AugAssign(), ast.Assign():
@@ -62,14 +66,14 @@ def _own_condition(change: Change, operator: str) -> str | None:
             dropped = next((one for one in (*old.args, *old.keywords) if ast.dump(one) not in kept), None)
             if dropped and callee(old) in ("min", "max") and isinstance(dropped, ast.expr):
                 return decides(old, dropped)
-            return dropped and f"the argument {code(dropped)} changes what {code(old.func)} does"
+            return f"the argument {code(dropped)} changes what {code(old.func)} does" if dropped else None
         case "string", ast.Constant(), _ if isinstance(parent, ast.Call) and parent.args[:1] == [old]:
             return _found(parent)
         case "string", ast.Constant(), _ if subject := _compared_with(change):
             return code(f"{ast.unparse(subject)} == {ast.unparse(old)}")
         case "statement-deletion", _, _:
             return _has_effect(old)
-        case "wrong-variable", _, _ if parent and len(ast.unparse(parent)) > _SHORT:
+        case "wrong-variable", _, _ if parent and (isinstance(parent, ast.BoolOp) or len(ast.unparse(parent)) > _SHORT):
             return f"{code(old)} differs from {code(new)}"
     return None if isinstance(old, ast.Compare | ast.UnaryOp) and _guards(change) else _differs(change)
 
@@ -201,6 +205,8 @@ def _guards(change: Change) -> list[str]:
 def holds(test: ast.expr, truth: bool) -> str:
     if isinstance(test, ast.UnaryOp) and isinstance(test.op, ast.Not):
         return holds(test.operand, not truth)
+    if not truth and isinstance(test, ast.Compare) and len(test.ops) == 1:
+        return code(ast.Compare(test.left, [_OPPOSITE[type(test.ops[0])]()], test.comparators))
     return code(test) if truth and isinstance(test, ast.Compare) else f"{code(test)} is {'true' if truth else 'false'}"
 
 

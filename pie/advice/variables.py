@@ -15,7 +15,7 @@ _PURE = frozenset({"abs", "bool", "divmod", "float", "int", "len", "max", "min",
 
 def unused(flow: Flow) -> list[_Definition]:
     """Values that are read by nothing, or only to compute others of the kind: explicit information loss."""
-    lost = {
+    lost: set[_Definition] = {
         (statement, name)
         for statement, name in flow.replaces
         if isinstance(statement, _Assignment)

@@ -8,7 +8,9 @@ from .locations import LocationResult
 MINOR = 0.1
 _MASKED = 0.7
 """A masked fault is the likeliest to change nothing that any test could see."""
-_METADATA = re.compile(r"__\w+__\s*[:+]?[^=]*=|\w+\s*(:[^=]+)?=\s*(\w+\.)?(TypeVar|ParamSpec|NewType|getLogger)\(")
+_METADATA = re.compile(
+    r"(__\w+__|TYPE_CHECKING)\s*[:+]?[^=]*=|\w+\s*(:[^=]+)?=\s*(\w+\.)?(TypeVar|ParamSpec|NewType|getLogger)\("
+)
 _ALIAS = re.compile(r"\w+\s*:\s*\S*TypeAlias\b|[A-Z]\w*[a-z]\w*\s*=\s*(\w+\.)*[A-Z]\w*[a-z]\w*\[")
 _MESSAGE = re.compile(r"_?(\w+_)?(msg|message|errmsg)\s*\+?=(?!=)")
 _DIAGNOSTIC = re.compile(r"(warnings\.)?warn\(|(self\.)?_?(log|logger|logging)\.\w+\(", re.IGNORECASE)
