@@ -37,22 +37,26 @@ def _verdict(comparison: Comparison) -> Iterator[str]:
         yield "No statement got better or worse, beyond sampling noise."
     if comparison.added or comparison.removed:
         weak = f" (a bug could hide at {new:,})" if new else ""
-        yield f"{counted(comparison.added, 'statement')} added{weak}, and {comparison.removed:,} only in the old run."
+        yield f"{counted(comparison.added, 'statement')} added{weak}, and {comparison.removed:,} removed."
     for name, results in (("old", comparison.old), ("new", comparison.new)):
         if not results.complete:
             yield f"The {name} run is incomplete, so its figures are too low and some changes cannot be seen."
+        if results.unchanged is not None:
+            yield f"The {name} run used --diff, so its figures are for the changed statements alone."
         yield from (f"The {name} run could not analyse {file}." for file in results.unmeasured_files)
 
 
 def _table(comparison: Comparison) -> Iterator[str]:
     old, new = _figures(comparison.old), _figures(comparison.new)
-    yield f"  {'':<16}{'old':>8}{'new':>8}{'change':>9}"
+    is_alike = all(side.complete and side.unchanged is None for side in (comparison.old, comparison.new))
+    yield f"  {'':<16}{'old':>8}{'new':>8}{'change':>10}"
     for name in ("testability", "mutation_score", "hiding", "cases"):
         form = ".1%" if name in ("testability", "mutation_score") else ","
         cells = ["n/a" if side[name] is None else format(side[name], form) for side in (old, new)]
-        change = "" if "n/a" in cells or old[name] == new[name] else format(new[name] - old[name], f"+{form}")
+        is_known = is_alike and "n/a" not in cells and old[name] != new[name]
+        change = format(new[name] - old[name], f"+{form}").replace("%", " pt") if is_known else ""
         label = {"hiding": "hiding places", "cases": "tests"}.get(name, name.replace("_", " "))
-        yield f"  {label:<16}{cells[0]:>8}{cells[1]:>8}{change:>9}".rstrip()
+        yield f"  {label:<16}{cells[0]:>8}{cells[1]:>8}{change:>10}".rstrip()
 
 
 def _section(heading: str, differences: list[Difference]) -> Iterator[str]:

@@ -16,9 +16,11 @@ def hotspots_text(analysis: Analysis, shown: Sequence[Hotspot], rest: Sequence[R
     """`rest` are the regions that `--top` left out; `options` is what another command needs to find these results."""
     texts = {file.path: file.text for file in analysis.record.files}
     parts = ["\n".join(_entry(rank, one, texts[one.file].split("\n"))) for rank, one in enumerate(shown, 1)]
-    parts = parts or [
-        "No hotspots" + (" match." if analysis.summary.testability != 1 else ": every fault was revealed.")
-    ]
+    if not parts:
+        is_clean = analysis.summary.testability == 1
+        parts = [
+            "No hotspots: every fault tried was revealed." if is_clean else "No hotspots among the results chosen."
+        ]
     parts.append("\n".join(_footer(analysis, shown, rest, options)))
     return printable("\n\n".join(filter(None, parts)))
 

@@ -188,6 +188,17 @@ def test_an_incomplete_run_passes_no_gate(here, args):
     gate(code=0, analysis=analyse(record))
 
 
+def test_a_diff_that_touches_no_statement_passes_but_an_empty_run_does_not(here):
+    record = pie.load().record
+    gate("--fail-under", "100", code=0, analysis=analyse(replace(record, meta=record.meta | {"changed": []})))
+    assert "no statement" in gate("--fail-under", "0", code=1, analysis=analyse(replace(record, files=[])))
+
+
+def test_pie_run_prints_its_results_and_then_fails_its_gate(example, module_project):
+    done = module_project.pie("run", "--jobs", "1", "--json", "--fail-under", "60", code=1)
+    assert json.loads(done.stdout)["summary"]["complete"] and "57.1%, under 60%" in done.stderr
+
+
 def test_an_incomplete_baseline_passes_no_gate(here):
     report = json.loads((here / "before.json").read_text())
     report["summary"]["complete"] = False

@@ -73,6 +73,13 @@ def test_new_code_regresses_only_if_it_is_less_testable_than_the_old():
     assert compared(old, [*old, weak, strong]) == (["new"], False)
 
 
+def test_a_statement_that_a_diff_run_left_out_does_not_excuse_a_new_one():
+    old = Results([statement(fault(0)), statement(fault(9), id="b")], 30, 0.5, None, True, [])
+    new = Results([statement(fault(0), id="c")], 30, 0.0, None, True, [], unchanged=frozenset("ab"))
+    comparison = compare_results(old, new)
+    assert (comparison.added, comparison.removed, comparison.regressed) == (1, 0, True)
+
+
 def test_deleting_well_tested_code_is_no_regression():
     weak = statement(fault(0))
     assert compared([weak, statement(fault(9), id="b")], [weak]) == ([], False)

@@ -2,7 +2,7 @@
 
 import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -55,11 +55,15 @@ class Results:
     mutation_score: float | None
     complete: bool
     unmeasured_files: list[str]
+    unchanged: frozenset[str] | None = None
+    """For a run with --diff, the ids of the statements that it left out."""
 
 
 def results_of(source: Analysis | str | os.PathLike[str]) -> Results:
     if isinstance(source, Analysis):
-        return _from_json(source.to_json())
+        changed = source.record.meta["changed"]
+        unchanged = None if changed is None else frozenset(one.id for one in source.record.locations) - set(changed)
+        return replace(_from_json(source.to_json()), unchanged=unchanged)
     path = Path(source)
     if path.is_dir():
         folder = next((one for one in (path, path / ".pie") if (one / "results.sqlite").is_file()), None)

@@ -55,7 +55,8 @@ class Comparison:
     def new_code_is_weaker(self) -> bool:
         """Whether a smaller share of the added statements is exposed than of the old run's."""
         weak = len(self.of_kind("new"))
-        return bool(weak) and (self.added - weak) / self.added < (self.old.testability or 0.0)
+        usual = 1.0 if self.old.testability is None else self.old.testability
+        return bool(weak) and (self.added - weak) / self.added < usual
 
     @property
     def regressed(self) -> bool:
@@ -68,7 +69,10 @@ def compare(old: Analysis | str | os.PathLike[str], new: Analysis | str | os.Pat
 
 
 def compare_results(old: Results, new: Results) -> Comparison:
-    pairs, removed, added = _paired(old.statements, new.statements)
+    # What a --diff run left out was neither removed nor added, and must not be taken for an edited statement.
+    left_out = (old.unchanged or frozenset()) | (new.unchanged or frozenset())
+    olds, news = ([one for one in side.statements if one.id not in left_out] for side in (old, new))
+    pairs, removed, added = _paired(olds, news)
     alpha = _RISK / 4 / max(1, sum(len(after.faults) for _, after in pairs))  # two runs, two bounds, every fault
     differences = [difference for before, after in pairs if (difference := _difference(before, after, alpha))]
     differences += [

@@ -17,7 +17,7 @@ def gaps(results: Results, name: str = "The run") -> Iterator[str]:
         yield f"{name} is incomplete. Finish it with `pie run`, or join its shards with `pie merge`."
     if files := results.unmeasured_files:
         yield f"{name} could not analyse {', '.join(files[:_NAMED])}. Mend that, or add it to `exclude` in [tool.pie]."
-    if results.testability is None:
+    if results.testability is None and results.unchanged is None:  # a diff may rightly touch no statement
         yield f"{name} measured no statement."
 
 
