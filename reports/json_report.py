@@ -1,18 +1,29 @@
-"""The JSON form of an analysis."""
+"""The JSON form of an analysis, as report.schema.json describes it."""
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from ..estimates.analysis import Analysis
 from ..estimates.intervals import Estimate
 from ..estimates.locations import FaultResult, LocationResult
 from ..model import Mutant
+from .contents import Contents, gather
 
 FORMAT = 1
+_PROVENANCE = (
+    *("project", "command", "commit", "uncommitted_changes", "started", "seconds", "seed", "target", "options"),
+    *("pie", "python", "platform", "versions"),
+)
 
 
-def analysis_json(analysis: Analysis) -> dict[str, Any]:
-    meta = analysis.record.meta
+def analysis_json(analysis: Analysis, root: Path = Path()) -> dict[str, Any]:
+    return report_json(gather(analysis, root))
+
+
+def report_json(contents: Contents) -> dict[str, Any]:
+    """Two runs with the same seed differ in `provenance` alone."""
+    analysis, meta = contents.analysis, contents.analysis.record.meta
     return {
         "format": FORMAT,
         "summary": {
@@ -32,6 +43,12 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
             {"file": file, "function": name, **asdict(rollup)} for (file, name), rollup in analysis.functions.items()
         ],
         "locations": [location_json(result) for result in analysis.locations],
+        "assessment": contents.assessment and contents.assessment.to_json(),
+        "provenance": {
+            **{name: meta.get(name) for name in _PROVENANCE},
+            "sources": [{"file": file.path, "sha256": file.sha256 or None} for file in analysis.record.files],
+            "changed_since_run": contents.changed,
+        },
     }
 
 

@@ -1,0 +1,66 @@
+"""`pie report`."""
+
+from pathlib import Path
+
+import click
+
+from ..errors import UsageError
+from ..numerals import parse_number
+from ._gate import Gate, check_gate, gate_options
+from ._shared import json_option, load_analysis, out_option
+
+_FORMATS = click.Choice(["html", "markdown", "json", "csv", "sarif", "stryker"], case_sensitive=False)
+_ENDINGS = {
+    **dict.fromkeys((".html", ".htm"), "html"),
+    **dict.fromkeys((".md", ".markdown"), "markdown"),
+    **dict.fromkeys((".sarif", ".sarif.json"), "sarif"),
+    ".json": "json",
+    ".csv": "csv",
+}
+
+
+@click.command("report", short_help="Write the results as a web page, or for another tool.")
+@click.option("--format", "-f", type=_FORMATS, help="[default: by the ending of PATH, else html]")
+@click.option("--output", "-o", metavar="PATH", help="The file, or - for stdout.  [default: see above]")
+@click.option("--prior", metavar="A0", help="The probability of no fault, before testing.  [default: 0.5]")
+@click.option("--tests", metavar="T", help="Independent tests passed.  [default: as in `pie assess`]")
+@click.option("--requirement", metavar="THETA_R", help="The highest acceptable failure probability.  [default: 1e-3]")
+@click.option("--target", metavar="P", help="Say whether the requirement is met with this probability.")
+@out_option
+@json_option
+@gate_options
+def command(
+    format: str | None, output: str | None, out: str | None, as_json: bool, gate: Gate, **question: str | None
+) -> None:
+    """Write a report on the stored results, for a reviewer or for another tool.
+
+    Without --output, the HTML page is written to report.html in the folder of the results, and the other formats
+    are printed.
+    """
+    if as_json and format not in (None, "json"):
+        raise UsageError("bad-options", f"--json and --format {format} ask for different things.", "Give one of them.")
+    by_ending = next((name for ending, name in _ENDINGS.items() if (output or "").lower().endswith(ending)), "html")
+    format = "json" if as_json else format or by_ending
+    numbers = {name: parse_number(text, f"--{name}") for name, text in question.items() if text is not None}
+
+    from ..reports.contents import gather
+    from ..reports.formats import rendered
+    from ..reports.saving import save
+
+    analysis = load_analysis(out)
+    text = rendered(gather(analysis, Path(), **numbers), format)
+    if output == "-" or (output is None and format != "html"):
+        click.echo(text.encode(), nl=False)
+    else:
+        path = _beside_results(out) if output is None else Path(output).expanduser()
+        save(text, path)
+        address = f"\nOpen {path.resolve().as_uri()}" if format == "html" and path.is_file() else ""
+        click.echo(f"Wrote {path}{address}", err=True)
+    check_gate(gate, analysis)
+
+
+def _beside_results(out: str | None) -> Path:
+    from ..settings import load_settings
+
+    place = Path(load_settings(Path(), out=out).out)
+    return (place.parent if place.is_file() else place) / "report.html"

@@ -1,0 +1,37 @@
+"""A run's results in each format of `pie report`."""
+
+import json
+from pathlib import Path
+
+from ..assessment import Assessment, PathLike
+from ..errors import UsageError
+from ..estimates.analysis import Analysis
+from ..spelling import did_you_mean
+from .contents import Contents, gather
+from .csv_report import csv_text
+from .html_report import html_text
+from .json_report import report_json
+from .markdown_report import markdown_text
+from .sarif_report import sarif_json
+from .stryker_report import stryker_json
+
+_TEXTS = {"html": html_text, "markdown": markdown_text, "csv": csv_text}
+_VALUES = {"json": report_json, "sarif": sarif_json, "stryker": stryker_json}
+
+
+def report(
+    analysis: Analysis, format: str = "html", *, assessment: Assessment | None = None, root: PathLike = "."
+) -> str:
+    """The text that `pie report` writes for the project in `root`. Without `assessment`, it uses the defaults."""
+    contents = Contents(analysis, assessment, Path(root)) if assessment else gather(analysis, Path(root))
+    return rendered(contents, format)
+
+
+def rendered(contents: Contents, format: str) -> str:
+    if format in _VALUES:
+        return json.dumps(_VALUES[format](contents), allow_nan=False) + "\n"
+    if format in _TEXTS:
+        return _TEXTS[format](contents).encode(errors="backslashreplace").decode()
+    names = [*_TEXTS, *_VALUES]
+    remedy = f"{did_you_mean(format, names)}The formats are: {', '.join(names)}."
+    raise UsageError("bad-format", f"`{format}` is not a report format.", remedy)
