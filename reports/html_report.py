@@ -68,7 +68,7 @@ def _source_address(path: str, line: int | None = None) -> str:
 def _hotspots(analysis: Analysis) -> Iterator[tuple[Hotspot, tuple[str, str, str, str] | None]]:
     texts = {file.path: file.text for file in analysis.record.files}
     for hotspot in hotspots(analysis, top=_HOTSPOTS):
-        yield hotspot, hotspot.mutant and edit_parts(texts[hotspot.file].split("\n"), hotspot.mutant)
+        yield hotspot, edit_parts(texts[hotspot.file].split("\n"), hotspot.mutant) if hotspot.mutant else None
 
 
 def _reasons(analysis: Analysis, verdict: str) -> Counter[tuple[str, int, str]]:

@@ -97,7 +97,7 @@ def _footer(contents: Contents) -> str:
         summary.mutants["waived"] and f"{counted(summary.mutants['waived'], 'mutant')} waived",
         meta["excluded"] and f"{counted(len(meta['excluded']), 'file')} excluded",
     ]
-    return f"<sub>{' · '.join(filter(None, facts))}</sub>"
+    return f"<sub>{' · '.join(str(fact) for fact in facts if fact)}</sub>"
 
 
 def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -94,7 +94,7 @@ def _statement(contents: Contents, result: LocationResult, lines: Sequence[str])
 
 
 def _estimate(estimate: Estimate | None) -> dict[str, float] | None:
-    return estimate and {"estimate": estimate.estimate, "lower": estimate.lower, "upper": estimate.upper}
+    return {"estimate": estimate.estimate, "lower": estimate.lower, "upper": estimate.upper} if estimate else None
 
 
 def _fault(contents: Contents, result: LocationResult, one: FaultResult[Any], lines: Sequence[str]) -> dict[str, Any]:
