@@ -1,7 +1,7 @@
-"""What a stored run gives an assessment: bounds, evidence, the bounds' own error, and reasons for doubt."""
+"""The evidence that a stored run gives an assessment, and the reasons to doubt it."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
@@ -9,7 +9,6 @@ from typing import Any, Literal
 
 from .assessed_scope import Scope, Statements
 from .estimates.analysis import Analysis
-from .estimates.locations import LocationResult
 from .reports.wording import counted
 
 EvidenceSource = Literal["given", "suite", "campaign", "none"]
@@ -22,32 +21,6 @@ class Caveat:
     code: str
     text: str
     blocks_acceptance: bool = False
-
-
-@dataclass(frozen=True)
-class Testability:
-    """Means over the statements where both are known. All are None if there is none."""
-
-    absolute: float | None
-    """Testab_ABS: how often a fault makes the oracle reject a case."""
-    wrong_output: float | None
-    """Testab_HV: how often a fault changes a case's output."""
-    oracle_coverage: float | None
-    """Of the trials in which the output changed, the share that the oracle rejected."""
-
-
-def testability(results: Sequence[LocationResult], oracle_coverage: float | None) -> Testability:
-    pairs = []
-    for result in results:
-        if result.sensitivity is not None and not result.execution.estimate:
-            pairs.append((0.0, 0.0))
-        elif result.sensitivity is not None and result.infection and result.output_change:
-            reach = result.execution.estimate * result.infection.estimate
-            pairs.append((result.sensitivity, reach * result.output_change.estimate))
-    if not pairs:
-        return Testability(None, None, None)
-    absolute, wrong_output = (math.fsum(column) / len(pairs) for column in zip(*pairs, strict=True))
-    return Testability(absolute, wrong_output, oracle_coverage)
 
 
 @dataclass(frozen=True)

@@ -55,8 +55,13 @@ class Statements:
     """Files that were not analysed, and whose size is unknown."""
 
     @property
-    def blind(self) -> int:
-        return sum(spot.causes.total() for spot in self.spots)
+    def count(self) -> int:
+        return len(self.bounds) + sum(spot.causes.total() for spot in self.spots)
+
+    @property
+    def credited(self) -> list[float]:
+        """The bounds that count. None does while any share of the code could be blind."""
+        return [] if self.unreadable else self.bounds
 
 
 def find_scope(analysis: Analysis, name: str | None, root: Path) -> Scope:

@@ -1,17 +1,17 @@
 """What passing tests prove, given lower bounds on testability, and what it would take to prove enough."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from . import assessed_run
-from .assessed_run import Caveat, EvidenceSource, Testability
-from .assessed_scope import BlindSpot, find_scope, statements_in
+from .assessed_facts import RunFacts, facts_of
+from .assessed_run import Caveat, EvidenceSource
+from .assessed_scope import find_scope, statements_in
 from .errors import UsageError
 from .estimates.analysis import Analysis
-from .estimates.rollup import roll_up
 from .inference.conclusions import Figures, Needs, figures_of, needs_of
 from .inference.posterior import Evidence
 from .inference.priors import NEAR_ZERO, Prior, Shape, correct_after_cut
@@ -21,33 +21,6 @@ from .inference.values import count, goal, probability
 PRIOR = 0.5
 REQUIREMENT = 1e-3
 PathLike = str | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class BlindRegion:
-    file: str
-    function: str | None
-    """None for a whole file that was not analysed."""
-    lines: tuple[int, ...]
-    locations: int
-    causes: dict[str, int]
-    ceiling_if_mended: float
-    """Once this region and those before it have positive bounds."""
-
-
-@dataclass(frozen=True)
-class RunFacts:
-    """What only a stored run can say."""
-
-    scope: str | None
-    """None for the whole program."""
-    locations: int
-    blind: int
-    blind_regions: tuple[BlindRegion, ...]
-    """The largest first."""
-    p_correct_fixed_suite: float
-    """The figure that does not take the cases for independent draws."""
-    testability: Testability
 
 
 @dataclass(frozen=True)
@@ -132,23 +105,23 @@ def assess(
         None if target is None else goal("target", target),
         None if lifetime is None else count("lifetime", lifetime),
         oracle_coverage,
-        None if bound_error is None else probability("bound error", bound_error),
+        None if bound_error is None else probability("bound_error", bound_error),
     )
     if sum(source is not None for source in (analysis, lower_bound, prior_table)) != 1:
-        cause = "An assessment needs exactly one of a stored run, `lower bound` and `prior table`."
+        cause = "An assessment needs exactly one of a stored run, `lower_bound` and `prior_table`."
         raise UsageError("bad-options", cause, "Give one of them.")
     if cut_from is not None and (lower_bound is None or shape not in (None, "log-uniform")):
-        raise UsageError("bad-options", "`cut from` needs `lower bound` and the log-uniform shape.", "Leave it out.")
+        raise UsageError("bad-options", "`cut_from` needs `lower_bound` and the log-uniform shape.", "Leave it out.")
     if analysis is not None:
         return _of_run(analysis, scope, question, shape or "log-uniform", trust_waivers, Path(root))
     if scope is not None or trust_waivers:
-        cause = "A scope and `trust waivers` speak of a stored run, which `lower bound` and `prior table` do not use."
+        cause = "A scope and `trust_waivers` speak of a stored run, which `lower_bound` and `prior_table` do not use."
         raise UsageError("bad-options", cause, "Leave out one or the other.")
     if lower_bound is not None:
-        bound = probability("lower bound", lower_bound)
+        bound = probability("lower_bound", lower_bound)
         return _answer(question, _single(question.correct, bound, shape or "log-uniform", cut_from), bound)
     if shape is not None:
-        raise UsageError("bad-options", "`prior table` is a shape of its own.", "Leave out `shape`.")
+        raise UsageError("bad-options", "`prior_table` is a shape of its own.", "Leave out `shape`.")
     from .prior_table import read_prior
 
     assert prior_table is not None
@@ -174,8 +147,8 @@ class _Question:
 
 def _single(correct: float, bound: float, shape: Shape, cut_from: float | None) -> Prior:
     if cut_from is not None:
-        if not 0 < probability("cut from", cut_from) <= bound:
-            cause = f"`cut from` is {cut_from:g}, and `lower bound` is {bound:g}."
+        if not 0 < probability("cut_from", cut_from) <= bound:
+            cause = f"`cut_from` is {cut_from:g}, and `lower_bound` is {bound:g}."
             raise UsageError("bad-value", cause, "It must be above 0, and at most the lower bound.")
         correct = correct_after_cut(correct, cut_from, bound)
     # Uniform from 0 to 1 is a prior like any other. The other shapes have no such limit, and there 0 means blind.
@@ -187,8 +160,7 @@ def _of_run(
 ) -> Assessment:
     scope = find_scope(analysis, name, root)
     statements = statements_in(analysis, scope, root, trust_waivers)
-    locations = len(statements.bounds) + statements.blind
-    if not locations:
+    if not statements.count:
         cause = f"{scope.name or 'The program'} has no statement to assess."
         raise UsageError("bad-scope", cause, "Name other code" + ", or leave out --trust-waivers" * trust_waivers + ".")
     documents = assessed_run.documents_of(analysis, root)
@@ -201,24 +173,16 @@ def _of_run(
         *assessed_run.evidence_caveats(analysis, documents, source, tests, failures),
     ]
 
-    bounds = [] if statements.unreadable else statements.bounds
-    belief = Prior.from_bounds(question.correct, [*bounds, 0.0], shape, [*[1.0] * len(bounds), locations - len(bounds)])
+    bounds = statements.credited
+    belief = Prior.from_bounds(
+        question.correct, [*bounds, 0.0], shape, [*[1.0] * len(bounds), statements.count - len(bounds)]
+    )
     belief = replace(
         belief,
         rates_known=not any(caveat.code in ("failing", "flaky") for caveat in caveats),
         refuted=bool(documents.failures_seen),
     )
-    correct = 0.0 if failures or belief.refuted else question.correct
-    is_judged = not (analysis.record.meta.get("self_compared") or statements.unreadable)
-    whole = analysis.summary if scope.name is None else roll_up(statements.measured)
-    facts = RunFacts(
-        scope.name,
-        locations,
-        locations - len(bounds),
-        tuple(_regions(statements.spots, correct, locations)),
-        _given_share_passes(correct, statements.passed / locations if is_judged else 1),
-        assessed_run.testability(statements.measured, whole.oracle_coverage),
-    )
+    facts = facts_of(analysis, scope, statements, 0.0 if failures or belief.refuted else question.correct)
     error, error_source = 1 - analysis.confidence, "uncalibrated"
     if documents.calibration:
         error, error_source = documents.calibration["epsilon"], "calibration"
@@ -231,19 +195,6 @@ def _of_run(
         caveats=caveats,
         run=facts,
     )
-
-
-def _given_share_passes(correct: float, share: float) -> float:
-    return correct / (correct + (1 - correct) * share) if correct else 0.0
-
-
-def _regions(spots: Sequence[BlindSpot], correct: float, locations: int) -> Iterator[BlindRegion]:
-    left = sum(spot.causes.total() for spot in spots)
-    for spot in spots:
-        left -= spot.causes.total()
-        ceiling = _given_share_passes(correct, left / locations)
-        causes = dict(spot.causes.most_common())
-        yield BlindRegion(spot.file, spot.function, tuple(spot.lines), spot.causes.total(), causes, ceiling)
 
 
 def _answer(

@@ -17,6 +17,7 @@ from .errors import TargetError, UsageError
 from .model import Record
 from .runtime.protocol import FAILED, records
 from .targets.pytest_suite import PytestSuite
+from .trials.commons import moved_rules
 from .trials.workspace import Workspace, write_first
 
 _NOT_COPIED = frozenset(
@@ -94,7 +95,7 @@ class Copies:
         suite = PytestSuite(tuple(self._moved(arg) for arg in self._meta["options"]["args"]))
         workspace = Workspace(self._copy, (), self._meta["interpreter"], suite, 0, False, self._scratch)
         setup = workspace.setup(self._scratch)
-        rules = {kind: [self._moved(item) for item in items] for kind, items in self._meta["rules"].items()}
+        rules = moved_rules(self._meta["rules"], self._root, self._copy)
         write_first(journal, {"setup": setup, "rules": rules, "memory": self._meta["memory"]})
         env = workspace.environment(self._scratch)
         given = [self._moved(folder) for folder in env.get("PYTHONPATH", "").split(os.pathsep) if folder]

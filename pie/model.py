@@ -124,6 +124,8 @@ class Witness:
     """The function that handed the case a different result, if any did."""
     original_output: str | None = None
     faulty_output: str | None = None
+    at_import: bool = False
+    """The states are from import time, and not from the case itself."""
 
 
 @dataclass(frozen=True, slots=True)

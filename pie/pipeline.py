@@ -26,6 +26,7 @@ from .store import Store
 from .targets.target import Target
 from .trials import plan
 from .trials.baseline import Baseline, covering, measure, run_whole
+from .trials.cluster import Cluster
 from .trials.control import ground_for, settle
 from .trials.experiment import Flaky, Inputs
 from .trials.lab import Lab
@@ -110,6 +111,7 @@ class _Session:
         self.store = store
         self.progress = progress
         self.part = part
+        self.cluster: Cluster | None = None
         self.deadline = deadline
         self.effort = {"trials_run": 0, "seconds_in_cases": 0.0}
         settings, target = job.settings, job.target
@@ -149,6 +151,8 @@ class _Session:
             return old
         known = old.files if old and old.meta["catalog"] == meta["catalog"] else []
         with ExitStack() as stack:
+            if job.scheduler:
+                self.cluster = stack.enter_context(closing(Cluster(job.scheduler)))
             labs = [
                 stack.enter_context(closing(Lab(self.workspace, settings.exhaustive)))
                 for _ in range(job_count(settings))
@@ -217,7 +221,9 @@ class _Session:
         record.calls = {
             f"{self.units.relative(path)}:{name}": counts for (path, name), counts in baseline.facts["calls"].items()
         }
-        return record, reuse.fingerprints(record, baseline, self.units, self.scope, self.method)
+        prints = reuse.fingerprints(record, baseline, self.units, self.scope, self.method)
+        record.meta["contents"] = reuse.contents_print(prints)
+        return record, prints
 
     def _import_roots(self, baseline: Baseline) -> list[str]:
         """The project's folders from which the analysed modules were imported."""
@@ -243,7 +249,11 @@ class _Session:
         contexts = [Context(lab, baseline, self.units) for lab in labs]
         flaky: set[int] = set()
         self.progress.count("Trying faults", sum(task.size for task in tasks))
-        with closing(run_locally(contexts, tasks, self.deadline)) as findings:  # type: ignore[type-var]
+        if self.cluster:
+            running = self.cluster.run(contexts[0], tasks, prints, self.deadline)
+        else:
+            running = run_locally(contexts, tasks, self.deadline)
+        with closing(running) as findings:
             for finding in findings:
                 match finding:
                     case Trial():

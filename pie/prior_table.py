@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .errors import UsageError
 from .inference.priors import Prior
-from .tables import read_table
+from .tables import plain, read_table
 
 _RATES = ("theta", "θ", "failure probability", "failure rate", "rate")
 _PROBABILITIES = ("probability", "prior", "p", "mass")
@@ -18,8 +18,9 @@ def read_prior(path: str | os.PathLike[str], correct: float | None, root: Path =
     """With `correct`, the table describes faulty programs alone. Without, a0 is what it gives to Θ = 0."""
     table = read_table(path, (*_RATES, *_PROBABILITIES, *_WEIGHTS), ("theta", "probability"), root)
     rate_column, share_column = table.column(*_RATES), table.column(*_PROBABILITIES, *_WEIGHTS)
-    rows = [(table.number(row, rate_column), table.number(row, share_column)) for row in table.rows]
-    for row, (rate, share) in zip(table.rows, rows, strict=True):
+    entries = [row for row in table.rows if plain(str(row.cells.get(rate_column))) not in ("total", "sum")]
+    rows = [(table.number(row, rate_column), table.number(row, share_column)) for row in entries]
+    for row, (rate, share) in zip(entries, rows, strict=True):
         if not 0 <= rate <= 1:
             raise UsageError("bad-prior", f"{row.place}: `{rate_column}` is {rate:g}.", "It must be from 0 to 1.")
         if share < 0:

@@ -109,6 +109,12 @@ def fingerprints(record: Record, baseline: Baseline, units: Units, settings: str
     return prints
 
 
+def contents_print(prints: Mapping[str, str]) -> str:
+    """Sums up the project's own code and data, in a way that does not depend on the machine."""
+    own = (name for name in prints if name.startswith("unit ") and not name.startswith("unit folder:"))
+    return digest(sorted((name, prints[name]) for name in own if not os.path.isabs(name[5:].removeprefix("data:"))))
+
+
 def carry_over(old: Record, stored: Mapping[str, str], new: Record, prints: dict[str, str], units: Units) -> None:
     """Adds to `new` the trials of `old` that still hold, and to `prints` what they depend on."""
     if stored.get("world") != prints["world"]:

@@ -4,7 +4,8 @@ import math
 import textwrap
 from collections.abc import Iterator
 
-from ..assessment import Assessment, BlindRegion
+from ..assessed_facts import BlindRegion
+from ..assessment import Assessment
 from ..inference.conclusions import Needs
 from .wording import counted, number, percent, printable
 
@@ -14,7 +15,7 @@ _REGIONS_SHOWN = 5
 
 def chance(value: float) -> str:
     """With digits enough to show how far it is from 0 or 1."""
-    if value in (0, 1) or value < 0.001:
+    if value in (0, 1) or value < 0.1:
         return f"{value:.3g}"
     if value > 1 - 1e-9:
         return ">0.999999999"
@@ -22,7 +23,18 @@ def chance(value: float) -> str:
 
 
 def assessment_text(assessment: Assessment) -> str:
-    sections = (_heading, _decision, _caveats, _figures, _comparisons, _t_max, _needs, _blind, _sensitivity, _limits)
+    sections = (
+        _heading,
+        decision_lines,
+        _caveats,
+        _figures,
+        _comparisons,
+        _t_max,
+        _needs,
+        _blind,
+        _sensitivity,
+        _limits,
+    )
     return printable("\n\n".join(filter(None, ("\n".join(section(assessment)) for section in sections))))
 
 
@@ -52,7 +64,7 @@ def _heading(assessment: Assessment) -> Iterator[str]:
     yield f"Evidence: {counted(evidence.tests, 'test')}{source}, {counted(evidence.failures, 'failure')}"
 
 
-def _decision(assessment: Assessment) -> Iterator[str]:
+def decision_lines(assessment: Assessment) -> Iterator[str]:
     if (target := assessment.target) is None:
         return
     value = assessment.figures.p_success
@@ -131,7 +143,7 @@ def _t_max(assessment: Assessment) -> Iterator[str]:
     yield _wrapped(meaning)
 
 
-def _at_least(value: float) -> str:
+def rounded_up(value: float) -> str:
     """Rounded up, so that the value shown is enough."""
     if value in (0, 1):
         return f"{value:g}"
@@ -145,7 +157,7 @@ def _needs(assessment: Assessment) -> Iterator[str]:
     if (needs := assessment.needs) is None:
         return
     yield f"What reaches {assessment.target:.15g}, each with all else unchanged"
-    yield _row("Tests", *_tests_needed(assessment, needs))
+    yield _row("Tests", *tests_needed_words(assessment, needs))
     others = (("  for P(correct)", needs.tests_for_p_correct), ("  for confidence", needs.tests_for_confidence))
     for name, tests in others:
         if tests is not None:
@@ -153,17 +165,17 @@ def _needs(assessment: Assessment) -> Iterator[str]:
     if needs.prior is None:
         yield _row("Prior", "none", "a fault is certain, so the prior plays no part")
     else:
-        yield _row("Prior", _at_least(needs.prior), "or higher")
+        yield _row("Prior", rounded_up(needs.prior), "or higher")
     if needs.lower_bound is None:
         yield _row("Lower bound", "none", "brings P(correct) that high")
     else:
         everywhere = " at every statement" * bool(assessment.run)
         yield _row(
-            "Lower bound", _at_least(needs.lower_bound), f"or higher{everywhere}; P(correct) then reaches it too"
+            "Lower bound", rounded_up(needs.lower_bound), f"or higher{everywhere}; P(correct) then reaches it too"
         )
 
 
-def _tests_needed(assessment: Assessment, needs: Needs) -> tuple[str, str]:
+def tests_needed_words(assessment: Assessment, needs: Needs) -> tuple[str, str]:
     if needs.tests is None:
         if not assessment.belief.blind:
             return "none", "no number of tests up to 1e18 is enough"

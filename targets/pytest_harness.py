@@ -111,6 +111,7 @@ class PytestHarness:
     def warm_up(self) -> None:
         self._explain = False
         internals.format_no_tracebacks()
+        internals.skip_needless_reordering()
         if self._lean:
             self._lean.warm_up()
 

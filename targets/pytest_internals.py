@@ -10,7 +10,7 @@ from types import CodeType
 from typing import Any
 
 import pytest
-from _pytest import nodes, threadexception, unraisableexception
+from _pytest import fixtures, nodes, threadexception, unraisableexception
 from _pytest.assertion import rewrite
 from _pytest.logging import catching_logs
 from _pytest.unittest import TestCaseFunction
@@ -40,6 +40,18 @@ def route_rewritten_modules(injector: Injector) -> None:
 
 def format_no_tracebacks() -> None:
     nodes.Node._repr_failure_py = lambda *args, **options: "failed"  # type: ignore[method-assign,assignment]
+
+
+def skip_needless_reordering() -> None:
+    """pytest groups tests by their wider-scoped parameters; finding that there are none is a third of collection."""
+    reorder = fixtures.reorder_items
+
+    def reorder_if_needed(items: Any) -> Any:
+        callspecs = (item.callspec for item in items if hasattr(item, "callspec"))
+        is_needed = any(scope.value != "function" for spec in callspecs for scope in spec._arg2scope.values())
+        return reorder(items) if is_needed else list(items)
+
+    fixtures.reorder_items = reorder_if_needed
 
 
 def failure_line(report: pytest.TestReport) -> str:

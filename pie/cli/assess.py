@@ -1,8 +1,9 @@
 """`pie assess`."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -10,6 +11,9 @@ from ..errors import UsageError
 from ..numerals import parse_number
 from . import GATE_FAILED
 from ._shared import json_option, out_option, print_json
+
+if TYPE_CHECKING:
+    from ..estimates.analysis import Analysis
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -68,18 +72,35 @@ def command(
     from ..assessment import assess
     from ..reports.assessment_text import assessment_text
 
-    analysis = None
-    if not given.keys() & {"lower_bound", "prior_table"}:
-        from ..api import load
-
-        analysis = load(out)
-    assessment = assess(analysis, **given)
+    analysis = None if given.keys() & {"lower_bound", "prior_table"} else _load(out)
+    try:
+        assessment = assess(analysis, **given)
+    except UsageError as error:
+        if error.slug not in ("bad-value", "bad-options"):
+            raise
+        raise UsageError(error.slug, _as_flags(error.cause), _as_flags(error.remedy)) from None
     if plots is not None:
         written = assessment.save_plots(plots)
         click.echo(f"Wrote {len(written)} files of plots to {plots}", err=True)
     print_json(assessment.to_json()) if as_json else click.echo(assessment_text(assessment))
     if assessment.accepted is False:
         ctx.exit(GATE_FAILED)
+
+
+def _load(out: str | None) -> "Analysis":
+    from ..api import load
+
+    try:
+        return load(out)
+    except UsageError as error:
+        if error.slug != "no-results":
+            raise
+        raise UsageError(error.slug, error.cause, f"{error.remedy} With --lower-bound H, no run is needed.") from None
+
+
+def _as_flags(message: str) -> str:
+    """The library names its parameters, and the user typed options."""
+    return re.sub(r"`(\w+)`", lambda name: "--" + name[1].replace("_", "-"), message)
 
 
 def _draw_papers(folder: Path) -> Sequence[str]:

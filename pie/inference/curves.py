@@ -41,9 +41,9 @@ def curve(label: str, x: Iterable[float], y: Iterable[float], group: int, varian
     return Curve(label, tuple(map(float, x)), tuple(map(float, y)), group, variant)
 
 
-def log_steps(low: float, high: float, *marks: float) -> list[float]:
+def log_steps(low: float, high: float, *marks: float, points: int = POINTS) -> list[float]:
     """Evenly spaced on a logarithmic axis, and through the marks, where a curve may have a corner."""
-    return sorted({*np.geomspace(low, high, POINTS).tolist(), *(mark for mark in marks if low < mark < high)})
+    return sorted({*np.geomspace(low, high, points).tolist(), *(mark for mark in marks if low < mark < high)})
 
 
 def charts(prior: Prior, evidence: Evidence, requirement: float, target: float | None) -> dict[str, Chart]:

@@ -1,4 +1,4 @@
-"""The curves of Bertolino and Strigini's two papers of 1996, from the parameters that their text names."""
+"""The curves of Bertolino and Strigini's two papers of 1996. Parameters that their text leaves out are ours."""
 
 from collections.abc import Callable
 from itertools import product
@@ -81,7 +81,7 @@ def _acceptance_criteria() -> dict[str, Chart]:
 
 def _testability_measures() -> dict[str, Chart]:
     priors = np.linspace(0, 1, 201).tolist()
-    tests, rates = log_steps(1, 1e8), log_steps(1e-5, 1e-2)
+    tests, rates = log_steps(1, 1e8, points=201), log_steps(1e-5, 1e-2, points=201)
     by_prior = (
         curve(f"h = {h:g}", priors, (single.p_correct(h, 100_000, prior) for prior in priors), group)
         for group, h in enumerate((1e-6, 1e-5, 3e-5, 1e-4))

@@ -23,12 +23,12 @@ class Evidence:
     def __post_init__(self) -> None:
         object.__setattr__(self, "tests", count("tests", self.tests))
         object.__setattr__(self, "failures", count("failures", self.failures))
-        object.__setattr__(self, "oracle_coverage", probability("oracle coverage", self.oracle_coverage))
+        object.__setattr__(self, "oracle_coverage", probability("oracle_coverage", self.oracle_coverage))
         if self.failures > self.tests:
             cause = f"`failures` is {self.failures:,}, which is more than the {self.tests:,} `tests`."
             raise UsageError("bad-value", cause, "Count the failing tests among the tests.")
         if self.failures and not self.oracle_coverage:
-            cause = "`oracle coverage` is 0, but an oracle that notices nothing reports no `failures`."
+            cause = "`oracle_coverage` is 0, but an oracle that notices nothing reports no `failures`."
             raise UsageError("bad-value", cause, "Correct one of the two.")
 
     @property

@@ -49,7 +49,7 @@ class Prior:
             remedy = "Give one for each bound, none below 0 and at least one above."
             raise UsageError("bad-value", "The `weights` do not fit the bounds.", remedy)
         for extreme in (every.min(), every.max()):
-            probability("lower bound", float(extreme))
+            probability("lower_bound", float(extreme))
         total, is_seen = shares.sum(), (every > 0) & (shares > 0)
         distinct, index = np.unique(every[is_seen], return_inverse=True)
         summed = np.bincount(index, shares[is_seen]) / total

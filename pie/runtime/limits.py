@@ -27,7 +27,7 @@ def time_limits(usual_seconds: float, hurried: bool) -> tuple[float, float]:
     A verdict never rests on the hurried limits, which apply once the same fault has already hung a case.
     """
     if hurried:
-        return 0.05 + 10 * usual_seconds, 0.5 + 10 * usual_seconds
+        return 0.02 + 10 * usual_seconds, 0.3 + 10 * usual_seconds
     return 1 + 20 * usual_seconds, 3 + 20 * usual_seconds
 
 
@@ -59,6 +59,13 @@ def memory_used() -> int:
     with suppress(OSError), open("/proc/self/statm") as file:
         return max(peak, int(file.read().split()[5]) * resource.getpagesize())
     return peak
+
+
+def stay_nice() -> None:
+    """Linux shares the processor between sessions first, so a new session would escape `nice pie run`."""
+    if sys.platform == "linux" and os.getsid(0) == os.getpid() and os.nice(0) > 0:
+        with suppress(OSError), open("/proc/self/autogroup", "w") as file:
+            file.write(str(os.nice(0)))
 
 
 def adopt_orphans() -> None:

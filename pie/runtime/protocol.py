@@ -109,8 +109,8 @@ class Request(TypedDict, total=False):
     """Cases to skip for as long as the state is as in `states`, with what running them would cost."""
     decisive: bool
     """The verdict hangs on this run: include new cases and end-of-run checks, and stop once it is known."""
-    steps: int
-    """After one proven hang, a case that passes this many events, or a short time, is another."""
+    hurry: tuple[int, float]
+    """A number of events, and the seconds that the slowest case takes: far past either, call it a hang at once."""
     series: int
     """Stay after the run, and take the next request if it has the same number, in place of a new fork."""
     coverage: bool

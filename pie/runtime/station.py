@@ -49,6 +49,7 @@ class Station:
         if stage == IN_TRIAL:
             self._become_trial(read_first(self.bench.journal))
             return
+        limits.stay_nice()
         self.commands, self.answers = os.dup(0), os.dup(1)
         log = os.open(os.path.join(setup["scratch"], "log"), os.O_WRONLY | os.O_CREAT | os.O_APPEND)
         nothing = os.open(os.devnull, os.O_RDONLY)
@@ -100,7 +101,7 @@ class Station:
             gc.freeze()  # so that collections in the child do not touch, and thereby copy, what it inherits
             pid, self.bench.leash = supervisor.fork(request.get("series"))
             if not pid:
-                os.setsid()
+                os.setpgid(0, 0)
                 for descriptor in (self.commands, self.answers, self.log):
                     os.close(descriptor)
                 random.setstate(self.random_state)  # the random module reseeds itself in a child

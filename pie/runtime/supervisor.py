@@ -84,7 +84,7 @@ class Supervisor:
         return self._conclude(ending, status, tidy)
 
     def spawn(self, command: list[str], tidy: Callable[[], None]) -> str:
-        process = subprocess.Popen(command, start_new_session=True)
+        process = subprocess.Popen(command, process_group=None if sys.platform == "win32" else 0)
         ending = self._wait(process.pid, lambda: process.poll() is not None)
         self._kill_group(process.pid)
         return self._conclude(ending, process.wait(), tidy)

@@ -102,9 +102,9 @@ class Trial:
         is_clean = "perturbation" not in self.request and not any(
             "mutated" in p for p in self.request.get("patches", ())
         )
-        processor, wall = limits.time_limits(
-            usual_seconds * (5 if is_clean else 1), "steps" in self.request and case >= 0
-        )
+        processor, wall = limits.time_limits(usual_seconds * (5 if is_clean else 1), hurried=False)
+        if "hurry" in self.request and case >= 0:
+            processor, wall = limits.time_limits(self.request["hurry"][1], hurried=True)
         self.send("begin", case, wall)
         limits.limit_processor_time(processor)
 
@@ -198,7 +198,7 @@ class Trial:
             new = set(range(len(harness.case_ids()))) - set(places)
             plan += [(-2, place) for place in new]
         present = sorted(((case, place) for case, place in plan if place is not None), key=lambda pair: pair[1])
-        self.probe.steps_allowed = request.get("steps", float("inf"))
+        self.probe.steps_allowed = request["hurry"][0] if "hurry" in request else float("inf")
         if request.get("survey"):
             self.send("state", self._state())
         is_contained = self._run_each(harness, present)

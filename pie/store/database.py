@@ -119,22 +119,33 @@ class Store:
 
 def read_record(place: Path) -> Record:
     """The results in a folder or file, also while a run is adding to them."""
-    path = place if place.is_file() else place / _NAME
-    record = None
-    if path.is_file():
-        with (
-            _explained(path),
-            closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True, timeout=30)) as db,
-        ):
-            db.execute("BEGIN")
-            record = _record(db) if _has_tables(db, path) else None
+    with _reading(place) as db:
+        record = _record(db)
     if record is None:
-        raise UsageError(
-            "no-results",
-            f"There are no results in {place}.",
-            "Run `pie run` first, or name their folder with --out DIR.",
-        )
+        raise _no_results(place)
     return record
+
+
+def read_fingerprints(place: Path) -> dict[str, str]:
+    with _reading(place) as db:
+        return dict(db.execute("SELECT * FROM fingerprints"))
+
+
+@contextmanager
+def _reading(place: Path) -> Iterator[sqlite3.Connection]:
+    path = place if place.is_file() else place / _NAME
+    if not path.is_file():
+        raise _no_results(place)
+    with _explained(path), closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True, timeout=30)) as db:
+        db.execute("BEGIN")
+        if not _has_tables(db, path):
+            raise _no_results(place)
+        yield db
+
+
+def _no_results(place: Path) -> UsageError:
+    remedy = "Run `pie run` first, or name their folder with --out DIR."
+    return UsageError("no-results", f"There are no results in {place}.", remedy)
 
 
 def _light_tables(record: Record) -> dict[str, list[rows.Row]]:

@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from ..runtime.paths import is_within
 from ..runtime.protocol import Rules
@@ -43,6 +44,11 @@ def rules_from(runs: Sequence[Run]) -> Rules:
         "addresses": sorted(addresses | {address.rpartition(" ")[0] + " *" for address in varying_addresses}),
         "commands": sorted(commands | {command.partition("\0")[0] + "\0*" for command in varying_commands}),
     }
+
+
+def moved_rules(rules: Any, old_root: Path, new_root: Path) -> Any:
+    """The same rules for a copy of the project."""
+    return {kind: [item.replace(str(old_root), str(new_root)) for item in items] for kind, items in rules.items()}
 
 
 def _is_series(path: str, others: set[str]) -> bool:

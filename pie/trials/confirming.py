@@ -61,7 +61,8 @@ class Confirmer:
                     case: surveyed.seen[case].get("seconds", 0.0) for case in baseline.runnable if case not in needed
                 }
                 request |= {"states": states, "optional": optional}
-        return context.lab.run(route.stage, request, self._sample.steps)
+        hurry = self._sample.hurry and (100 * self._sample.hurry[0], max(baseline.seconds))
+        return context.lab.run(route.stage, request, hurry)
 
     def _control(self, thorough: bool, repeat: int = 0) -> Run:
         if (thorough, repeat) not in self._clean:

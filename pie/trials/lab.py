@@ -57,7 +57,7 @@ class Lab:
         with self.ground.commons.held() if self.ground and shares else nullcontext():
             return self._station(stage).is_usable
 
-    def run(self, stage: str, request: Request, steps: int = 0, isolated: bool = False) -> Run:
+    def run(self, stage: str, request: Request, hurry: tuple[int, float] | None = None, isolated: bool = False) -> Run:
         """Runs the request's cases, in new processes after one hangs or crashes.
 
         With `isolated`, the cases that have finished are not needed again by those that follow.
@@ -76,8 +76,8 @@ class Lab:
             if is_settled or not set(left) - run.outcomes.keys():
                 break
             again: Request = request | {"cases": left}
-            if steps and "hung" in run.deaths.values():
-                again["steps"] = steps
+            if hurry and "hung" in run.deaths.values():
+                again["hurry"] = hurry
             run.continue_with(self._shared(stage, again))
         self.body_seconds += sum(seen.get("seconds", 0) for seen in run.seen.values())
         return run

@@ -3,7 +3,7 @@
 import queue
 import threading
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from time import monotonic
 
 from .experiment import Finding, carry_out
@@ -12,7 +12,9 @@ from .plan import Task
 from .sampling import Context
 
 
-def run_locally(contexts: Sequence[Context], tasks: Sequence[Task], deadline: float | None) -> Iterator[Finding]:
+def run_locally(
+    contexts: Sequence[Context], tasks: Sequence[Task], deadline: float | None
+) -> Generator[Finding, None, None]:
     """Findings as they arrive. Past the deadline, or when the caller stops reading, the labs are stopped."""
     waiting = deque(tasks)
     found: queue.SimpleQueue[Finding | BaseException | None] = queue.SimpleQueue()

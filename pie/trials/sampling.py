@@ -49,17 +49,19 @@ class Sample:
         self.route = route
         self.measured = members(task.window & task.reach.affected)
         self._cases = route.cases(self.measured, context.baseline)
-        self.steps = 0
+        self.hurry: tuple[int, float] | None = None
         self.clean = self.run_clean("inputs")
         self.again = self.clean
-        self.steps = 1000 + 10 * max((seen.get("steps", 0) for seen in self.clean.seen.values()), default=0)
+        seen = self.clean.seen.values()
+        steps = 1000 + 10 * max((one.get("steps", 0) for one in seen), default=0)
+        self.hurry = steps, max((one.get("seconds", 0.0) for one in seen), default=0.0)
 
     def run_clean(self, probes: str = "events") -> Run:
         return self.run({"patches": [self.context.patch(self.task.entries, probes)]})
 
     def run(self, request: Request) -> Run:
         lab = self.context.lab
-        return lab.run(self.route.stage, self.completed(request), self.steps, isolated=self.route.extent == "sample")
+        return lab.run(self.route.stage, self.completed(request), self.hurry, isolated=self.route.extent == "sample")
 
     def completed(self, request: Request) -> Request:
         plain = self.route.is_plain
@@ -165,9 +167,11 @@ class Sample:
         name = self.context.baseline.cases[case if case >= 0 else (self.measured or members(self.task.window))[0]].id
         values = self._shown(original, faulty), self._shown(faulty, original)
         if case not in outputs:
-            return Witness(name, *values)
+            return Witness(name, *values, at_import=case not in states or case < 0)
         function, original, faulty = outputs[case]
-        return Witness(name, *values, function, self._shown(original, faulty), self._shown(faulty, original))
+        return Witness(
+            name, *values, function, self._shown(original, faulty), self._shown(faulty, original), case not in states
+        )
 
     def _shown(self, snapshot: str | None, beside: str | None = None) -> str:
         scratch = self.context.lab.workspace.scratch_names

@@ -45,10 +45,11 @@ class Series:
         """Takes as many requests as one fork can, adds to `runs`, and returns the closing control if it passed."""
         sample, number = self._sample, next(series_numbers)
         lab = sample.context.lab
+        assert sample.hurry
         tried: list[tuple[Request, Run]] = []
         for request in requests:
             # A hang is cut short here; it is proved, or not, in a fork of its own.
-            tried.append((request, lab.run_in_series(sample.completed(request) | {"steps": sample.steps}, number)))
+            tried.append((request, lab.run_in_series(sample.completed(request) | {"hurry": sample.hurry}, number)))
             if not _is_pristine(tried[-1][1]):
                 break
         control = lab.run_in_series(self._control, number) if tried[-1][1].ending == "waiting" else None

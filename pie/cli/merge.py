@@ -1,0 +1,30 @@
+"""`pie merge`."""
+
+from pathlib import Path
+
+import click
+
+from ._shared import json_option, out_option, out_suffix, print_summary
+
+
+@click.command("merge", short_help="Join the results of shards.")
+@click.argument("shards", nargs=-1, required=True, type=click.Path(path_type=Path))
+@out_option
+@json_option
+def command(shards: tuple[Path, ...], out: str | None, as_json: bool) -> None:
+    """Join the result folders of `pie run --shard K/N` into one.
+
+    If shards are missing, what there is is stored, marked incomplete, and the exit code is 1.
+    """
+    from ..estimates.analysis import analyse
+    from ..merging import merge
+    from ..settings import load_settings
+    from . import GATE_FAILED
+
+    record, missing = merge(shards, Path(load_settings(Path.cwd(), out=out).out))
+    print_summary(analyse(record), as_json, out_suffix(out))
+    if missing:
+        click.echo(
+            f"pie: missing shards: {', '.join(map(str, missing))}. Merge again with them, or `pie run`.", err=True
+        )
+        raise SystemExit(GATE_FAILED)
