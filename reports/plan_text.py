@@ -96,13 +96,13 @@ def _cases(plan: Plan) -> Iterator[str]:
         if len(ids) > _CASES_SHOWN:
             yield f"  {kind:<12} and {len(ids) - _CASES_SHOWN:,} more"
     if plan.run and plan.budget >= plan.run.cases:
-        yield f"The budget covers all {counted(plan.run.cases, 'case')}; running each once finds every fault above."
+        yield f"The budget covers all {counted(plan.run.cases, 'case')}, which between them find all these faults."
 
 
 def _caveats(plan: Plan) -> Iterator[str]:
     if run := plan.run:
-        yield f"These figures know only of faults that the run's {counted(run.cases, 'case')} reveal."
+        yield f"These figures are no claim of reliability: they know only the faults that {run.cases:,} cases revealed."
         if run.unrevealed:
-            yield f"They leave out {counted(run.unrevealed, 'mutant')} that none did, and are no claim of reliability."
+            yield f"They leave out {counted(run.unrevealed, 'mutant')} that none of those did."
         if run.sampled:
             yield f"The rates of {counted(run.sampled, 'fault')} rest on a sample; `pie run --exhaustive` tries all."

@@ -146,3 +146,20 @@ def test_the_benchmark_repeats_the_four_simulations():
     row = next(line for line in done.stdout.splitlines() if line.startswith("| 1000 | 500 |"))
     spreads = [float(cell.strip(" %")) for cell in row.split("|")[3:7]]
     assert min(spreads) == spreads[2]  # the paper's finding that 45% varies least with the error
+
+
+def test_profiles_reweigh_the_stored_run(suite):
+    suite.write(
+        {"guess.csv": "test,weight\ntest_common,99\ntest_rare,1\n", "truth.json": '{"*common*": 9, "*rare": 1}'}
+    )
+    made = plan(100, root=suite.root, profile="guess.csv", true_profile="truth.json")
+    thetas = [(0.9 * 0.01 ** (100 - n) + (0 if n else 0.1 * 0.99**100)) / 2 for n in range(101)]
+    assert made.debug_cases == thetas.index(min(thetas)) == 1
+    assert made.delivered.operational == pytest.approx(thetas[0])
+    assert made.sensitivity.upsilon == pytest.approx((0.9 * 0.09 - 0.1 * 0.09) / 2)
+    short = plan(3, root=suite.root, profile="guess.csv")
+    assert short.cases["debug"] == ["test_flags.py::test_rare"]
+
+
+def test_a_campaign_does_not_count_a_suite_again(suite):
+    assert "[not-fresh]" in suite.pie("campaign", "--budget", "100", code=2).stderr

@@ -1,5 +1,6 @@
 """How to divide a budget of cases between the profile and the anti-profile, and what each way delivers."""
 
+import re
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -117,9 +118,24 @@ def measured_rates(analysis: Analysis, profile: Vector, true_profile: Vector | N
 
     estimated = under(profile)
     anti = np.zeros(len(passing))
-    anti[passing] = anti_profile(profile[passing])
+    anti[passing] = _anti_profile(analysis, profile[passing])
     true = estimated if true_profile is None else under(true_profile)
     return Rates(true, estimated, under(anti), 1 / max(len(regions), 1))
+
+
+def drawn_partitions(ids: list[str]) -> list[str] | None:
+    """Each case's partition, if all of them were drawn by generators."""
+    draws = [re.match(r"(?:(.*?)/)?#\d+\[", id) for id in ids]
+    return [draw[1] or "" for draw in draws if draw] if all(draws) else None
+
+
+def _anti_profile(analysis: Analysis, weights: Vector) -> Vector:
+    """A generator can be steered only by partition, so there the partitions are the domain."""
+    partitions = drawn_partitions([case.id for case in analysis.record.cases if case.status == "passed"])
+    if partitions is None or weights.min() == weights.max():
+        return anti_profile(weights)
+    _, group, sizes = np.unique(partitions, return_inverse=True, return_counts=True)
+    return np.asarray((anti_profile(np.bincount(group, weights).astype(float)) / sizes)[group])
 
 
 def plan_from_run(
@@ -133,7 +149,6 @@ def plan_from_run(
     plan = plan_for(measured_rates(analysis, profile, true_profile), budget, debug_share)
     passing = [index for index, case in enumerate(record.cases) if case.status == "passed"]
     ids, weights = [record.cases[index].id for index in passing], profile[passing]
-    order = schedule(ids, weights, plan.operational_cases, plan.debug_cases, record.meta["seed"])
     mutants = analysis.summary.mutants
     basis = Basis(
         cases=len(ids),
@@ -141,5 +156,8 @@ def plan_from_run(
         unrevealed=sum(mutants.values()) - mutants["waived"] - len(regions),
         is_uniform=bool(np.allclose(weights, weights.max(), rtol=1e-12, atol=0)),
     )
+    if drawn_partitions(ids) is not None:
+        return replace(plan, run=basis)
+    order = schedule(ids, weights, plan.operational_cases, plan.debug_cases, record.meta["seed"])
     cases = {"operational": [ids[case] for case in order.operational], "debug": [ids[case] for case in order.debug]}
     return replace(plan, run=basis, cases=cases)
