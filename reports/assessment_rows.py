@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..assessment import Assessment
-from .assessment_text import _at_least, _decision, _tests_needed, chance
+from .assessment_text import chance, decision_lines, rounded_up, tests_needed_words
 from .wording import counted, number
 
 
@@ -34,7 +34,7 @@ def conclusion(assessment: Assessment) -> str:
 
 def verdict(assessment: Assessment) -> str:
     """Empty without a target."""
-    return " ".join("".join(_decision(assessment)).split())
+    return " ".join("".join(decision_lines(assessment)).split())
 
 
 def main_rows(assessment: Assessment) -> Iterator[Row]:
@@ -67,8 +67,8 @@ def other_rows(assessment: Assessment) -> Iterator[Row]:
 def needed_rows(assessment: Assessment) -> Iterator[Row]:
     """What would reach the target, each with all else unchanged."""
     if needs := assessment.needs:
-        yield Row("Tests", *_tests_needed(assessment, needs))
+        yield Row("Tests", *tests_needed_words(assessment, needs))
         if needs.prior is not None:
-            yield Row("Prior", _at_least(needs.prior), "or higher")
+            yield Row("Prior", rounded_up(needs.prior), "or higher")
         if needs.lower_bound is not None:
-            yield Row("Lower bound", _at_least(needs.lower_bound), "or higher, at every statement")
+            yield Row("Lower bound", rounded_up(needs.lower_bound), "or higher, at every statement")
