@@ -61,9 +61,11 @@ def _error(plan: Plan) -> Iterator[str]:
         yield f"The profile is taken to be exact (Υ = 0). {option} would show what an error costs."
         return
     yield "The profile's error"
-    yield f"  Υ          {number(found.upsilon):<10} below 0, the profile underrates the failure regions"
+    rated = "underrates" if found.upsilon < 0 else "overrates"
+    yield f"  Υ          {number(found.upsilon):<10} on balance, the profile {rated} the failure regions"
     if found.psi is not None:
-        yield f"  Ψ          {number(found.psi):<10} below 0, the anti-profile hits them more often than the profile"
+        often = "more" if found.psi < 0 else "no more"
+        yield f"  Ψ          {number(found.psi):<10} the anti-profile hits them {often} often than the profile does"
     yield f"  T*         {_budget(found.t_star):<10} the budget at which OP catches up with the true profile"
     yield f"  T-MAX      {_budget(found.t_max):<10} the budget at which OP is furthest ahead of it"
     yield f"  Tolerable  {number(found.tolerable_error):<10} the lowest Υ at which OP matches it with this budget"
@@ -103,6 +105,6 @@ def _caveats(plan: Plan) -> Iterator[str]:
     if run := plan.run:
         yield f"These figures are no claim of reliability: they know only the faults that {run.cases:,} cases revealed."
         if run.unrevealed:
-            yield f"They leave out {counted(run.unrevealed, 'mutant')} that none of those did."
+            yield f"They leave out {counted(run.unrevealed, 'mutant')} that none of those was seen to reveal."
         if run.sampled:
             yield f"The rates of {counted(run.sampled, 'fault')} rest on a sample; `pie run --exhaustive` tries all."
