@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from hashlib import sha256
 from pathlib import Path
 from typing import Any, Literal
 
 from .assessed_scope import Scope, Statements
 from .estimates.analysis import Analysis
+from .planning.evidence import changed, is_about, sees_as_much
 from .reports.wording import counted
 
 EvidenceSource = Literal["given", "suite", "campaign", "none"]
@@ -25,38 +25,30 @@ class Caveat:
 
 @dataclass(frozen=True)
 class Documents:
-    """The campaign and the calibration that still describe this source."""
+    """The campaign and the calibration that still describe this run."""
 
     campaign: dict[str, Any] | None
     calibration: dict[str, Any] | None
     void: tuple[str, ...]
-
-    @property
-    def failures_seen(self) -> int:
-        return sum(int((self.campaign or {}).get(kind, 0)) for kind in ("operational_failures", "other_failures"))
+    failures_seen: int
+    """By a campaign on this code. They prove a fault, also when its inputs or profile were not the run's."""
 
 
 def documents_of(analysis: Analysis, root: Path) -> Documents:
-    source = {file.path: file.sha256 for file in analysis.record.files}
-    stored = {name: analysis.record.documents.get(name) for name in ("campaign", "calibration")}
+    record = analysis.record
+    source = {file.path: file.sha256 for file in record.files}
+    stored = {name: document for name in ("campaign", "calibration") if (document := record.documents.get(name))}
     valid = {
         name: document
         for name, document in stored.items()
-        if document and document["source"] == source and not _changed(source | document.get("support", {}), root)
+        if document["source"] == source and not changed(source | document.get("support", {}), root)
     }
-    void = tuple(name for name, document in stored.items() if document and name not in valid)
-    calibration = valid.get("calibration")
-    return Documents(valid.get("campaign"), calibration if calibration and calibration["faults"] else None, void)
-
-
-def _changed(digests: dict[str, str], root: Path) -> list[str]:
-    def digest_of(path: str) -> str:
-        try:
-            return sha256((root / path).read_bytes()).hexdigest()
-        except OSError:
-            return ""
-
-    return [path for path, digest in digests.items() if digest_of(path) != digest]
+    campaign = valid.get("campaign", {})
+    failures = campaign.get("operational_failures", 0) + campaign.get("other_failures", 0)
+    if campaign and not is_about(record, campaign):
+        del valid["campaign"]
+    calibration = valid["calibration"] if valid.get("calibration", {}).get("faults") else None
+    return Documents(valid.get("campaign"), calibration, tuple(name for name in stored if name not in valid), failures)
 
 
 def stored_evidence(analysis: Analysis, documents: Documents) -> tuple[EvidenceSource, int, int]:
@@ -81,8 +73,8 @@ def run_caveats(
     analysis: Analysis, scope: Scope, statements: Statements, root: Path, trust_waivers: bool
 ) -> Iterator[Caveat]:
     record = analysis.record
-    if changed := _changed({file.path: file.sha256 for file in record.files if file.sha256}, root):
-        text = f"{_some(changed)} changed since the run, or cannot be found. The figures describe the earlier code."
+    if edited := changed({file.path: file.sha256 for file in record.files if file.sha256}, root):
+        text = f"{_some(edited)} changed since the run, or cannot be found. The figures describe the earlier code."
         yield Caveat("stale", text, blocks_acceptance=True)
     for status in ("failing", "flaky"):
         if ids := analysis.left_out(status):
@@ -113,17 +105,23 @@ def run_caveats(
 
 
 def evidence_caveats(
-    analysis: Analysis, documents: Documents, source: EvidenceSource, tests: int, failures: int
+    analysis: Analysis, documents: Documents, source: EvidenceSource, tests: int, failures: int, coverage: float
 ) -> Iterator[Caveat]:
     for name in documents.void:
-        yield Caveat(f"void-{name}", f"The stored {name} was made with other code, so it is not used.")
+        yield Caveat(f"void-{name}", f"The stored {name} was made with other code or inputs, so it is not used.")
     if source == "none":
         text = (
             "The cases were compared only with the original's own output, so they are no evidence that it is right."
             " Give the run a real oracle, or name tests that had one with --tests."
         )
         yield Caveat("self-compared", text, blocks_acceptance=True)
-    elif analysis.record.meta.get("self_compared"):
+    elif source == "campaign" and documents.campaign and not sees_as_much(analysis.record, documents.campaign):
+        text = (
+            "The campaign's oracle may notice less than the one that the bounds were measured with. Run both with the"
+            " same oracle, or give the share of failures that it notices as --oracle-coverage."
+        )
+        yield Caveat("weaker-oracle", text, blocks_acceptance=coverage == 1)
+    elif source == "given" and analysis.record.meta.get("self_compared"):
         text = (
             "The bounds count every changed output as noticed. If the oracle of these tests notices less, give"
             " --oracle-coverage."
@@ -133,7 +131,7 @@ def evidence_caveats(
         text = f"Under their unequal weights, the {analysis.cases:,} passing cases count as {tests:,}."
         yield Caveat("weighted", text)
     if documents.failures_seen:
-        operational = int((documents.campaign or {})["operational_failures"])
+        operational = documents.campaign["operational_failures"] if documents.campaign else 0
         text = f"The campaign saw {counted(documents.failures_seen, 'failure')} of this very code, so P(correct) is 0."
         if is_omitted := failures < operational:
             text += f" The evidence given leaves out operational failures, of which it saw {operational:,}."

@@ -104,7 +104,7 @@ def assess(
         probability("requirement", requirement),
         None if target is None else goal("target", target),
         None if lifetime is None else count("lifetime", lifetime),
-        oracle_coverage,
+        probability("oracle_coverage", oracle_coverage),
         None if bound_error is None else probability("bound_error", bound_error),
     )
     if sum(source is not None for source in (analysis, lower_bound, prior_table)) != 1:
@@ -170,7 +170,7 @@ def _of_run(
     failures = failures if question.failures is None else question.failures
     caveats = [
         *assessed_run.run_caveats(analysis, scope, statements, root, trust_waivers),
-        *assessed_run.evidence_caveats(analysis, documents, source, tests, failures),
+        *assessed_run.evidence_caveats(analysis, documents, source, tests, failures, question.oracle_coverage),
     ]
 
     bounds = statements.credited

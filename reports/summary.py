@@ -109,6 +109,8 @@ def _proof(analysis: Analysis, assessment: Assessment) -> Iterator[str]:
         yield f"  Going by the mutants that passed, which needs no independence, P(correct) is {fixed}."
     if codes & {"failing", "flaky"}:
         yield f"  Also assumes that the failing or flaky {noun}s are to blame, and not the program."
+    if "weaker-oracle" in codes:
+        yield "  These may be too high: the campaign's oracle may notice less than the run's."
     if codes & {"incomplete", "unmeasured-files", "waivers", "excluded"}:
         yield "  Code that was not measured, or is waived or excluded, counts as hiding every fault."
 

@@ -28,7 +28,7 @@ PROGRAM = {
 def record(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     meta = {"target": "pytest", "confidence": 0.95, "sample": None, "changed": None, "diff": None, "excluded": []}
-    record = Record(meta, [], [Case(f"test_{number}") for number in range(CASES)], {})
+    record = Record(meta | {"options": {}}, [], [Case(f"test_{number}") for number in range(CASES)], {})
     for path, statements in PROGRAM.items():
         locations = []
         for line, (function, cases, is_revealed) in enumerate(statements, 1):
@@ -259,6 +259,22 @@ def test_a_failure_in_debug_testing_proves_a_fault_and_is_not_counted(record):
     assert [result[key] for key in ("failures", "p_correct", "p_correct_fixed_suite", "ceiling")] == [0, 0, 0, 0]
     assert {row["p_correct"] for row in result["sensitivity"]} == {0}
     assert "P(correct) 0, since the campaign saw this code fail" in summary(record)
+
+
+def test_a_campaign_on_other_inputs_is_no_evidence_but_its_failures_still_prove_a_fault(record):
+    record.meta["options"] = {"call": "shop:send", "inputs": "new"}
+    keep(record, "campaign", operational_cases=1000, operational_failures=1, subject={"inputs": "old"})
+    result = assessed(record)
+    assert (result["tests"], result["p_correct"], codes(result)) == (40, 0, ["void-campaign", "campaign-failures"])
+
+
+def test_a_campaign_with_a_weaker_oracle_is_accepted_only_with_its_coverage(record):
+    tolerances = {"tolerance": None, "abs_tolerance": None}
+    record.meta["options"] = {"oracles": [["output"]], **tolerances}
+    keep(record, "campaign", operational_cases=10**6, operational_failures=0, judge={"oracles": [], **tolerances})
+    barred, allowed = (assessed(record, "tax.py", target=0.99, oracle_coverage=share) for share in (1, 0.5))
+    assert (barred["accepted"], allowed["accepted"], codes(allowed)) == (False, True, ["weaker-oracle"])
+    assert "oracle may notice less" in summary(record)
 
 
 def test_comparing_with_the_originals_own_output_is_no_evidence(record):
