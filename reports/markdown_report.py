@@ -40,6 +40,8 @@ def _blocks(contents: Contents, most: int) -> Iterator[str]:
         yield _table(("Diagnosis", "Statements:", "Share:", "Meaning"), rows)
     if best := hotspots(analysis, top=min(most, _HOTSPOTS)):
         yield "### Where to test next"
+        if any(hotspot.mutant for hotspot in best):
+            yield f"Each edit shown is a fault that every {contents.noun} lets pass."
         for rank, hotspot in enumerate(best, 1):
             yield from _hotspot(contents, rank, hotspot)
         if rest := len(regions(analysis.locations)) - len(best):

@@ -1,5 +1,6 @@
 """The values that the page's script builds its tables and its source view from."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import zip_longest
@@ -14,6 +15,7 @@ from .source_tokens import coloured_lines
 _REVEALERS_NAMED = 2
 _CONTEXT = 120
 _LONGEST_EDIT = 600
+_PADDING = re.compile(r"\n+(?=\)?\Z)")  # the empty lines by which a mutant keeps the line numbers
 
 
 def page_data(contents: Contents) -> dict[str, Any]:
@@ -58,7 +60,7 @@ def edit_parts(lines: Sequence[str], mutant: Mutant) -> tuple[str, str, str, str
     (first, start), (last, end) = mutant.start, mutant.end
     whole = "\n".join(lines[first - 1 : last])
     before, after = whole[:start], lines[last - 1][end:]
-    removed, added = whole[start : len(whole) - len(after)], mutant.replacement
+    removed, added = whole[start : len(whole) - len(after)], _PADDING.sub("", mutant.replacement)
     if max(len(removed), len(added)) > _LONGEST_EDIT:  # cutting them must not cut off where they differ
         same = next((at for at, pair in enumerate(zip_longest(removed, added)) if pair[0] != pair[1]), 0)
         before, removed, added = before + removed[:same], removed[same:], added[same:]

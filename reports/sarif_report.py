@@ -7,8 +7,9 @@ from urllib.parse import quote
 
 from ..estimates.locations import LocationResult
 from ..estimates.regions import regions
+from ..model import Mutant
 from ..provenance import git
-from .contents import HIDING, Contents
+from .contents import HIDING, Contents, shortened
 from .positions import column_from_one, line_hashes
 from .wording import printable
 
@@ -86,6 +87,8 @@ def _rule(cause: str, meaning: str) -> dict[str, Any]:
 def _advice(contents: Contents, result: LocationResult) -> str:
     said = f"A bug could hide here: {contents.causes[str(result.diagnosis)]}."
     fault, hint = contents.adviser.best(result)
+    if fault and isinstance(fault.fault, Mutant):
+        said += f" Every {contents.noun} passes with `{shortened(result.location.mutated(fault.fault))}` in its place."
     if hint:
         said += f" {hint.witness} {hint.remedy}" if fault else f" {hint.remedy}"
     return said

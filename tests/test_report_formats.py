@@ -140,7 +140,7 @@ def test_sarif_has_a_result_for_each_hiding_statement(shop):
     assert text == 'return len("😀") > 0 and count >= 5'
     [message] = [one["message"]["text"] for one in run["results"] if one["ruleId"] == "unchecked"]
     assert r"test_label\[</script>" in message
-    assert len(message) < 1000
+    assert len(message) < 1200
 
 
 def test_sarif_paths_start_at_the_top_of_the_repository(shop):
@@ -240,6 +240,11 @@ def test_bad_output_is_refused_and_nothing_is_lost(shop, output):
     before = {path: path.read_bytes() for path in shop.root.rglob("*") if path.is_file()}
     assert "[bad-output]" in pie_report("-f", "csv", "-o", output, code=2).stderr
     assert {path: path.read_bytes() for path in shop.root.rglob("*") if path.is_file()} == before
+
+
+def test_unknown_ending_is_not_given_html_in_disguise(shop):
+    assert "print it from a browser" in pie_report("-o", "report.pdf", code=2).stderr
+    assert not Path("report.pdf").exists()
 
 
 def test_failed_gate_still_leaves_the_report(shop):

@@ -48,6 +48,12 @@ def test_backtick_inside_a_value_stays_in_the_value():
     assert prose_and_code("It got `'a`b'`, not `c`.") == ["It got ", "'a`b'", ", not ", "c", "."]
 
 
+def test_edit_is_shown_without_its_indent_and_padding():
+    lines = ["    return [", "        1,", "    ]"]
+    mutant = Mutant("", "", (1, 11), (3, 5), "(None\n\n)")
+    assert edit_parts(lines, mutant) == ("return ", "[\n    1,\n]", "(None)", "")
+
+
 def test_long_edit_is_cut_around_the_difference():
     old, new = "f(" + "a, " * 900 + "b)", "f(" + "a, " * 900 + "c)"
     before, *rest = edit_parts([f"    x = {old}"], Mutant("", "", (1, 8), (1, 8 + len(old)), new))

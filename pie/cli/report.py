@@ -39,8 +39,7 @@ def command(
     """
     if as_json and format not in (None, "json"):
         raise UsageError("bad-options", f"--json and --format {format} ask for different things.", "Give one of them.")
-    by_ending = next((name for ending, name in _ENDINGS.items() if (output or "").lower().endswith(ending)), "html")
-    format = "json" if as_json else format or by_ending
+    format = "json" if as_json else format or _format_of(output or "")
     numbers = {name: parse_number(text, f"--{name}") for name, text in question.items() if text is not None}
 
     from ..reports.contents import gather
@@ -57,6 +56,14 @@ def command(
         address = f"\nOpen {path.resolve().as_uri()}" if format == "html" and path.is_file() else ""
         click.echo(f"Wrote {path}{address}", err=True)
     check_gate(gate, analysis)
+
+
+def _format_of(output: str) -> str:
+    format = next((name for ending, name in _ENDINGS.items() if output.lower().endswith(ending)), None)
+    if not format and (ending := Path(output).suffix.lower()):
+        remedy = "Write the HTML page and print it from a browser." if ending == ".pdf" else "Name one with --format."
+        raise UsageError("bad-format", f"pie has no report format for {output}.", remedy)
+    return format or "html"
 
 
 def _beside_results(out: str | None) -> Path:

@@ -85,7 +85,9 @@ class Source {
       type: "button", class: `line ${worst.diagnosis}${HIDING.includes(worst.diagnosis) ? " hiding" : ""}`,
       "data-line": line, "aria-expanded": false,
       focus: () => { this.current = row; },
-      click: (event) => { if (!event.detail || getSelection().isCollapsed) this.toggle(row); }, // selecting code is no click
+      click: (event) => { // a drag that selects the code is no click
+        if (!event.detail || getSelection().isCollapsed || !row.contains(getSelection().anchorNode)) this.toggle(row);
+      },
     },
     gutter,
     element("span", { class: "mark", role: "img", "aria-label": worst.diagnosis, title: worst.diagnosis }),
