@@ -88,7 +88,7 @@ def main() -> int:
         if options.shots:
             take_screenshots(browser, path.as_uri(), source, options.shots)
         if options.readme:
-            page = browser.new_page(viewport={"width": 1200, "height": 1080}, device_scale_factor=1.5)
+            page = browser.new_page(viewport={"width": 1200, "height": 1008}, device_scale_factor=1.4)
             seconds_to_paint(page, path.as_uri())
             page.screenshot(path=options.readme)
     return int(times["open"] > LIMIT)

@@ -94,6 +94,7 @@ def test_second_run_differs_in_provenance_alone(shop, printed):
 
 def test_assessment_options_reach_the_report(shop):
     options = ("--prior", "10%", "--tests", "1e4", "--requirement", "1e-4", "--target", "99%")
+    options += ("--oracle-coverage", "0.9", "--trust-waivers")
     expected = CliRunner().invoke(cli, ["assess", "--json", *options]).stdout
     assert value_of("json", *options)["assessment"] == json.loads(expected)
     assert "**DO NOT ACCEPT. " in pie_report("-f", "markdown", *options).stdout

@@ -1,6 +1,7 @@
 """The HTML report in headless Chromium. Every test also fails on a console error, a dialog or a request."""
 
 import shutil
+from dataclasses import replace
 
 import pytest
 from awkward_project import MARKUP, ODD_FILE, analysed, copy_of, missing
@@ -50,11 +51,11 @@ def show(tab, tmp_path):
     for event, listener in listeners.items():
         tab.on(event, listener)
 
-    def show(html):
+    def show(html, view=""):
         path.write_bytes(html.encode())
         tab.set_viewport_size({"width": 1280, "height": 800})
         tab.emulate_media(media="screen")
-        tab.goto(path.as_uri())
+        tab.goto(path.as_uri() + view)
         return tab
 
     yield show
@@ -114,9 +115,9 @@ def test_tables_filter_and_back_returns_to_the_filter(page):
 
 def test_tables_sort_both_ways_with_the_unknown_last(page):
     go(page, "Functions")
-    expect(column(page, 3)).to_have_text(["0%", "0%", "0%", "100%", "n/a"])
+    expect(column(page, 2)).to_have_text(["0%", "0%", "0%", "100%", "n/a"])
     page.get_by_role("button", name="Testability").click()
-    expect(column(page, 3)).to_have_text(["100%", "0%", "0%", "0%", "n/a"])
+    expect(column(page, 2)).to_have_text(["100%", "0%", "0%", "0%", "n/a"])
     expect(page.locator("#functions [aria-sort=descending]")).to_have_text("Testability")
 
 
@@ -186,11 +187,27 @@ def test_print_has_the_whole_report_and_no_controls(page):
 
 def test_changed_source_is_shown_as_it_was_under_a_notice(show, shop, tmp_path):
     root = copy_of(shop, tmp_path).write({"shop/till.py": "changed = 1\n"}).root
-    page = show(report(pie.load(root=root), root=root))
-    expect(page.get_by_role("note").first).to_contain_text("The source has changed since the run: shop/till.py.")
+    page = show(report(pie.load(root=root), root=root), "#overview")
+    expect(page.get_by_role("note")).to_be_in_viewport(ratio=1)
+    expect(page.get_by_role("note")).to_contain_text("The source has changed since the run: shop/till.py.")
     page.locator(".tile", has_text="double").click()
     expect(page.locator("#file")).to_contain_text("It is shown as it was then.")
     expect(page.locator("[data-line='10'] code")).to_have_text("return price * 2")
+
+
+def test_long_table_is_searched_whole_and_shown_in_parts(show, shop):
+    record = pie.load(root=shop.root).record
+    [till] = [file for file in record.files if file.path == "shop/till.py"]
+    paths = [f"copy{number:02}.py" for number in range(60)]
+    record.files = [replace(till, path=at, locations=[replace(one, file=at) for one in till.locations]) for at in paths]
+    page = show(report(analyse(record), root=shop.root))
+    go(page, "Statements")
+    expect(column(page, 1)).to_have_count(200)
+    page.get_by_label("Search statements").fill("copy59 half")
+    expect(column(page, 3)).to_have_text(["waived"])
+    page.get_by_label("Search statements").fill("")
+    page.get_by_role("button", name="Show more (40 left)").click()
+    expect(column(page, 1)).to_have_count(240)
 
 
 def test_page_without_a_statement_says_so_in_every_view(show, shop):

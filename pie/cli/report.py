@@ -26,11 +26,19 @@ _ENDINGS = {
 @click.option("--tests", metavar="T", help="Independent tests passed.  [default: as in `pie assess`]")
 @click.option("--requirement", metavar="THETA_R", help="The highest acceptable failure probability.  [default: 1e-3]")
 @click.option("--target", metavar="P", help="Say whether the requirement is met with this probability.")
+@click.option("--oracle-coverage", metavar="C", help="The share of failures that the oracle notices.  [default: 1]")
+@click.option("--trust-waivers", is_flag=True, help="Do not count waived and excluded code as blind.")
 @out_option
 @json_option
 @gate_options
 def command(
-    format: str | None, output: str | None, out: str | None, as_json: bool, gate: Gate, **question: str | None
+    format: str | None,
+    output: str | None,
+    out: str | None,
+    as_json: bool,
+    trust_waivers: bool,
+    gate: Gate,
+    **question: str | None,
 ) -> None:
     """Write a report on the stored results, for a reviewer or for another tool.
 
@@ -40,14 +48,16 @@ def command(
     if as_json and format not in (None, "json"):
         raise UsageError("bad-options", f"--json and --format {format} ask for different things.", "Give one of them.")
     format = "json" if as_json else format or _format_of(output or "")
-    numbers = {name: parse_number(text, f"--{name}") for name, text in question.items() if text is not None}
+    numbers = {
+        name: parse_number(text, f"--{name.replace('_', '-')}") for name, text in question.items() if text is not None
+    }
 
     from ..reports.contents import gather
     from ..reports.formats import rendered
     from ..reports.saving import save
 
     analysis = load_analysis(out)
-    text = rendered(gather(analysis, Path(), **numbers), format)
+    text = rendered(gather(analysis, Path(), trust_waivers=trust_waivers, **numbers), format)
     if output == "-" or (output is None and format != "html"):
         click.echo(text.encode(), nl=False)
     else:

@@ -9,8 +9,8 @@ const placeOrder = (row) => row.file * 1e7 + row.line;
 const countOrBlank = (count) => (count ? whole(count) : element("span", { class: "soft" }, "·"));
 
 const ROLLUP_COLUMNS = [
-  figure("Statements", (row) => row.locations, whole),
   figure("Testability", (row) => row.testability, percent, "The share of statements where every fault was noticed"),
+  figure("Statements", (row) => row.locations, whole),
   { title: "Diagnoses", cell: (row) => stack(row.diagnoses) },
   ...[...HIDING].reverse().map((name) => figure(name[0].toUpperCase() + name.slice(1), (row) => row.diagnoses[name], countOrBlank, data.causes[name])),
   figure("Mutation score", (row) => row.mutation_score, percent, "The share of mutants revealed"),
