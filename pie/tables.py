@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import os
 import re
 from collections import Counter
@@ -15,6 +16,9 @@ from .errors import UsageError
 from .numerals import decimal_marks, parse_number, readings
 
 _DELIMITERS = "\t;,|"  # the earlier wins a tie, since a comma may also be a decimal mark
+_JSON_LINES = (".jsonl", ".ndjson")
+_OTHERS = (".csv", ".tsv", ".toml")
+_TOTALS = frozenset({"total", "totals", "sum", "grandtotal"})
 _ROWS_SNIFFED = 200
 _Lines = list[tuple[int, list[str]]]
 
@@ -84,20 +88,28 @@ def read_table(
     """
     name, suffix = os.fspath(path), Path(path).suffix.lower()
     text = read_text(root / Path(path).expanduser(), name)
+    is_json = suffix in (".json", *_JSON_LINES) or (suffix not in _OTHERS and text.lstrip().startswith(("[", "{")))
     if not text.strip():
         table = Table(name, (), ())
-    elif suffix in (".jsonl", ".ndjson"):
+    elif is_json and _is_json_lines(text, suffix):
         lines = parse_json_lines(text, name)
         table = _of_objects(name, [(f"{name}, line {line}", _named(value, unnamed)) for line, value in lines])
     elif suffix == ".toml":
         table = _of_value(name, parse_toml(text, name), unnamed)
-    elif suffix == ".json" or (suffix not in (".csv", ".tsv") and text.lstrip()[0] in "[{"):
+    elif is_json:
         table = _of_value(name, parse_json(text, name), unnamed)
     else:
         table = _of_csv(name, text, {plain(word) for word in (*expect, *unnamed)}, unnamed)
     if not table.rows:
         raise UsageError("bad-table", f"{name} has no rows.", "Give it a header and at least one row below that.")
     return table
+
+
+def _is_json_lines(text: str, suffix: str) -> bool:
+    """Either form is often saved under the other's name."""
+    if suffix in _JSON_LINES:
+        return not re.match(r"\s*\[\s*(\{|\n)", text) or bool(re.search(r"\]\s*\n\s*\[", text))
+    return bool(re.match(r"\s*\{.*\}\s*\n\s*\{", text))
 
 
 def _of_value(name: str, value: Any, unnamed: Sequence[str]) -> Table:
@@ -144,7 +156,9 @@ def _of_csv(name: str, text: str, expected: set[str], unnamed: Sequence[str]) ->
     if declared := re.match(r'"?sep=(.)"?\W*?\n', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda one: _fit(_split(name, text, one, _ROWS_SNIFFED), expected))
+        delimiter = max(
+            _DELIMITERS, key=lambda one: _fit(_split(name, text, one, _ROWS_SNIFFED), expected, len(unnamed))
+        )
     lines = _split(name, text, delimiter)
     if not lines:
         return Table(name, (), ())
@@ -166,7 +180,24 @@ def _of_csv(name: str, text: str, expected: set[str], unnamed: Sequence[str]) ->
         if cells != header:  # files that were joined repeat it
             padded = zip(header, cells + [""] * len(header), strict=False)
             rows.append(Row(f"{name}, line {line}", {column: cell for column, cell in padded if column}))
-    return Table(name, tuple(filter(None, header)), tuple(rows), delimiter)
+    table = Table(name, tuple(filter(None, header)), tuple(rows), delimiter)
+    return Table(name, table.columns, table.rows[:-1], delimiter) if _ends_in_total(table) else table
+
+
+def _ends_in_total(table: Table) -> bool:
+    """Whether the last row is labelled as a total, and its numbers are the sums of those above."""
+    if len(table.rows) < 3 or _TOTALS.isdisjoint(plain(cell).rstrip(":") for cell in table.rows[-1].cells.values()):
+        return False
+    *rows, last = table.rows
+    try:
+        sums = [
+            (table.number(last, column), sum(table.number(row, column) for row in rows if row.cells[column]))
+            for column in table.columns
+            if readings(last.cells[column])
+        ]
+    except UsageError:
+        return False
+    return bool(sums) and all(math.isclose(*pair, rel_tol=0.01) for pair in sums)
 
 
 def _split(name: str, text: str, delimiter: str, most: int | None = None) -> _Lines:
@@ -205,12 +236,12 @@ def _known(cells: list[str], expected: set[str]) -> int:
     return len(expected.intersection(map(plain, cells)))
 
 
-def _fit(lines: _Lines, expected: set[str]) -> tuple[object, ...]:
+def _fit(lines: _Lines, expected: set[str], usual_width: int) -> tuple[object, ...]:
     """How well a delimiter explains the file."""
     if not lines:
         return ()
     header, *body = (cells for _, cells in lines[_header(lines, expected) :])
-    is_numeric = all(readings(cell) for cell in header)
+    is_usable = len(header) == usual_width or not any(map(readings, header))
     even = sum(len(cells) == len(header) for cells in body) / max(len(body), 1)
     fits = all(len(cells) <= len(header) for cells in body)
-    return _known(header, expected), not is_numeric, len(header) > 1, fits, even, len(body)
+    return _known(header, expected), is_usable, len(header) > 1, fits, even, len(body)

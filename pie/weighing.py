@@ -21,15 +21,20 @@ def weigher(profile: Profile) -> Callable[[Sequence[Case]], list[Case]]:
 
     def weigh(cases: Sequence[Case]) -> list[Case]:
         names = [case.id for case in cases]
-        if all(draws := [_DRAW.match(name) for name in names]):
-            names = [draw[1] or "" for draw in draws if draw]
-            if not any(names):
-                remedy = 'Name a dict of generators, such as {"small": draw_small, "large": draw_large}.'
-                raise UsageError("bad-profile", f"The inputs have no partitions for {profile.file} to weigh.", remedy)
+        names = drawn_partitions(names) or names
+        if not any(names):
+            remedy = 'Name a dict of generators, such as {"small": draw_small, "large": draw_large}.'
+            raise UsageError("bad-profile", f"The inputs have no partitions for {profile.file} to weigh.", remedy)
         weights = profile.weights(names, [case.status == "passed" for case in cases])
         return [replace(case, weight=weight) for case, weight in zip(cases, weights, strict=True)]
 
     return weigh
+
+
+def drawn_partitions(ids: Sequence[str]) -> list[str] | None:
+    """Each case's partition, if the cases are a generator's draws."""
+    draws = [_DRAW.match(id) for id in ids]
+    return [draw[1] or "" for draw in draws if draw] if all(draws) else None
 
 
 def notes(record: Record) -> Iterator[str]:

@@ -39,7 +39,8 @@ def cell_reader(table: Table, column: str, parameter: inspect.Parameter | None, 
 
     def read(row: Row) -> Any:
         cell = row.cells[column]
-        if not is_text and (cell is None or kind is None or not issubclass(kind, _MADE_FROM_TEXT)):
+        is_quoted_number = kind in (int, float) and isinstance(cell, str) and readings(cell)
+        if not (is_text or is_quoted_number or (cell is not None and kind and issubclass(kind, _MADE_FROM_TEXT))):
             return cell  # JSON has types of its own
         if cell == "" and (kind is not str or is_optional or default is None):
             if default is not inspect.Parameter.empty or not is_optional:

@@ -4,13 +4,12 @@ import inspect
 import os
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import accumulate, count, islice
+from itertools import count, islice
 from random import Random
 from typing import Any
 
 from ..errors import PieError, TargetError, UsageError
 from ..oracles.callables import misfit, raised, resolve
-from ..profiles import Profile
 from .program import Input, Program
 from .strategies import is_strategy, strategy_draws
 
@@ -26,13 +25,6 @@ class Recorded:
         if samples is None or samples >= len(self.inputs):
             return self.inputs
         return [self.inputs[at] for at in sorted(Random(seed).sample(range(len(self.inputs)), samples))]
-
-    def operational(self, seed: str, profile: Profile | None) -> Iterator[Input]:
-        """Independent draws by the profile, without end."""
-        rng = Random(seed)
-        weights = list(accumulate(profile.weights([input.label() for input in self.inputs]))) if profile else None
-        while True:
-            yield from rng.choices(self.inputs, cum_weights=weights, k=256)
 
 
 class Generated:
@@ -50,18 +42,8 @@ class Generated:
         streams = (self.draws(partition, f"cases {seed}") for partition in self.partitions)
         return [input for at, stream in enumerate(streams) for input in islice(stream, each + (at < extra))]
 
-    def operational(self, seed: str, profile: Profile | None) -> Iterator[Input]:
-        """Draws by the profile, apart from those of `cases`. They end only if a generator that yields does."""
-        rng = Random(seed)
-        weights = list(accumulate(profile.weights(self.partitions))) if profile else None
-        streams = [self.draws(partition, f"operation {seed}") for partition in self.partitions]
-        while True:
-            for stream in rng.choices(streams, cum_weights=weights, k=256):
-                if (input := next(stream, None)) is None:
-                    return
-                yield input
-
     def draws(self, partition: str, seed: str) -> Iterator[Input]:
+        """They end only if a generator that yields does."""
         origin = f"{self._origin}[{partition!r}]" if partition else self._origin
         values = _values(self._generators[partition], origin, "examples")
         if not (examples := list(islice(values, _EXAMPLES))):

@@ -32,7 +32,7 @@ def read_inputs(path: str, function: Callable[..., Any], name: str) -> list[Inpu
     by_place = [key for key, one in named.items() if one.kind is one.POSITIONAL_ONLY]
     inputs, checked = [], set()
     for number, row in enumerate(table.rows, 1):
-        values = ((keys[column], readers[column](row)) for column in row.cells if column in keys)
+        values = ((key, readers[column](row)) for column, key in keys.items() if column in row.cells)
         kwargs = {key: value for key, value in values if value is not ABSENT}
         shape = tuple(kwargs)
         args = tuple(kwargs.pop(key, named[key].default) for key in by_place if _is_known(named[key], kwargs))
@@ -60,7 +60,8 @@ def _parameters(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]
 
 def _keys(table: Table, named: Mapping[str, object], takes_any: bool, name: str) -> dict[str, str]:
     """For each column that is an argument, its keyword."""
-    keys = {}
+    keys: dict[str, str] = {}
+    others = []
     for column in table.columns:
         alike = [key for key in named if plain(key) == plain(column) and key not in table.columns]
         if column in named:
@@ -72,6 +73,10 @@ def _keys(table: Table, named: Mapping[str, object], takes_any: bool, name: str)
         elif takes_any:
             keys[column] = column
         else:
-            remedy = f"{did_you_mean(column, named)}The columns may be: {', '.join([*named, *_LABELS])}."
-            raise UsageError("bad-inputs", f"{table.name} has `{column}`, which is no parameter of {name}.", remedy)
-    return keys
+            others.append(column)
+    if others and (missing := [key for key in named if key not in keys.values()]):
+        cause = f"{table.name} has `{others[0]}`, which is no parameter of {name}, and lacks `{missing[0]}`."
+        remedy = f"{did_you_mean(others[0], missing)}Other columns are ignored only when every parameter has one."
+        raise UsageError("bad-inputs", cause, remedy)
+    order = {key: at for at, key in enumerate(named)}
+    return dict(sorted(keys.items(), key=lambda pair: order.get(pair[1], len(order))))

@@ -22,6 +22,9 @@ def read(tmp_path, content, name="t.csv", **options):
         ("t.csv", 'Rates, as of March\n\n Name , RATE \nsmall, .25\n,\nlärge,"1,500"'),
         ("t.csv", "Rates;;\n;name;rate (%)\n;small;25\n;lärge;150000\n"),
         ("t.csv", "small;0,25\nlärge;1500\n"),
+        ("t.csv", CLEAN + "Total,1500.25\n"),
+        ("t.json", '{"name": "small", "rate": 0.25}\n{"name": "lärge", "rate": 1500}'),
+        ("t.jsonl", '[\n{"name": "small", "rate": 0.25},\n{"name": "lärge", "rate": 1500}\n]'),
         ("t.txt", "name\trate\nsmall\t1/4\nlärge\t1,5E+03\n"),
         ("t.json", '{"small": 0.25, "lärge": 1500}'),
         ("t.json", '{"rates": [{"name": "small", "rate": "25%"}, {"name": "lärge", "rate": 1500}]}'),
@@ -68,3 +71,12 @@ def test_unclear_table_is_refused_by_name(tmp_path, content, slug, place):
 )
 def test_number_is_read_exactly(text, value):
     assert parse_number(text, "here", mark=None) == value
+
+
+def test_rows_of_numbers_without_a_header_are_all_data(tmp_path):
+    table = read(tmp_path, "0,0.1\n0.001,0.9\n", unnamed=("theta", "mass"))
+    assert (table.numbers("theta"), table.numbers("mass")) == ([0, 0.001], [0.1, 0.9])
+
+
+def test_row_named_total_stays_unless_it_is_the_sum(tmp_path):
+    assert read(tmp_path, "name,rate\na,1\nb,2\ntotal,7\n").numbers("rate") == [1, 2, 7]

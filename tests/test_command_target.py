@@ -1,0 +1,85 @@
+"""A Python command as the target."""
+
+import os
+
+import pytest
+
+from pie import UsageError
+from pie.targets.command import Command
+from pie.targets.command_line import parse_command
+from pie.targets.program import Input
+
+
+def test_stdout_exit_code_and_written_files_are_output_but_stderr_is_not(project):
+    project.write(
+        {
+            "tool/__init__.py": "",
+            "tool/__main__.py": """
+                import sys
+                size = len(open(sys.argv[1]).read())
+                print(size)
+                open("report.txt", "w").write(f"{size}")
+                sys.stderr.write(f"{size}")
+                if size == 3:
+                    sys.exit(4)
+            """,
+            "in/a.txt": "abc",
+            "in/more/b.txt": "abcde",
+            "in/.DS_Store": "",
+            "report.txt": "mine",
+        }
+    )
+    results = project.run("tool", "--command", "python -m tool {}", "--inputs", "in")
+    assert results["summary"]["cases"] == 2
+    assert [results.at(line)["propagation"]["estimate"] for line in (3, 4, 5, 7)] == [1, 1, 0, 1]
+    assert (results.at(5)["diagnosis"], results.at(7)["execution"]["estimate"]) == ("masked", 0.5)
+    assert (project.root / "report.txt").read_text() == "mine"
+
+
+def rehearsed(project, script, text="7"):
+    project.write({"main.py": script})
+    command = Command("python main.py", str(project.root), [], str(project.root.parent))
+    return command, command.rehearse(Input.of("one", (text,), {}))
+
+
+def test_command_reads_the_projects_files_and_changes_only_copies(project):
+    project.write({"rate.txt": "3", "data/a": "x", "data/b": "y", "out/old": "", "log": "before "})
+    script = """
+        import atexit, os, pathlib
+        print(int(input()) * int(open("rate.txt").read()), sorted(os.listdir("data")), os.getcwd())
+        if pathlib.Path("log").exists():
+            unclosed = open("log", "a")
+            unclosed.write("after")
+        atexit.register(pathlib.Path("out/new").write_text, "done")
+        os.remove("data/a")
+    """
+    command, run = rehearsed(project, script)
+    assert run.result == ("21 ['a', 'b'] .\n", 0, {"log": "before after", "out/new": "done"})
+    assert command.learned["forks"]
+    assert (project.root / "log").read_text() == "before "
+    assert (project.root / "data/a").exists()
+
+
+def test_fork_is_not_used_where_it_differs_from_a_new_interpreter(project):
+    command, _ = rehearsed(project, "import sys; print('marshal' in sys.modules and 'shlex' in sys.modules)")
+    assert command.run(Input.of("two", ("",), {}), quick=True).result.stdout == "False\n"
+
+
+def test_failed_assertion_in_a_command_is_told_from_other_errors(project):
+    assert isinstance(rehearsed(project, "assert not input(), 'no'")[1].error, AssertionError)
+    assert not isinstance(rehearsed(project, "1 / 0")[1].error, AssertionError | None)
+
+
+@pytest.mark.parametrize(
+    "line", ["python main.py | sort", "python", "python -I main.py", "python other.py", "./run", "'"]
+)
+def test_line_that_is_no_plain_python_command_is_refused(project, line):
+    project.write({"main.py": "", "run": "#!/bin/sh\n"})
+    with pytest.raises(UsageError) as caught:
+        parse_command(line, str(project.root))
+    assert caught.value.slug == "bad-command"
+
+
+def test_installed_command_is_found_beside_the_interpreter(tmp_path):
+    line = parse_command("pytest --file={input} -q", str(tmp_path))
+    assert (os.path.basename(line.start[0]), line.args_for("a")) == ("pytest", ["--file=a", "-q"])
