@@ -20,6 +20,7 @@ _DEEPEST = 200
 _LONGEST_SHOWN = 200
 _ADDRESS = re.compile(r"(?<=at 0x)[0-9a-fA-F]{6,}")
 _DECIMAL = re.compile(r"(-?(?:\d+\.\d+(?:[eE][-+]?\d+)?|\d+[eE][-+]\d+))")
+_SELF_DESCRIBING = frozenset({"datetime", "pathlib", "pathlib._local", "uuid"})
 _NUMBERS = (int, float, bool, complex)
 _PLAIN = frozenset({int, float, bool, complex, bytes, type(None)})
 _SCALAR_VALUES: dict[type, Any] = {int: int.__int__, float: float.__float__, str: str.__str__, bytes: bytes.__bytes__}
@@ -65,6 +66,8 @@ def _other(value: Any, cls: type, base: type, path: tuple[int, ...]) -> Any:
     if cls.__module__ in ("decimal", "fractions") and hasattr(cls, "as_integer_ratio"):
         with suppress(ValueError, OverflowError):
             return "ratio", *value.as_integer_ratio(), str(value)
+    if cls.__module__ in _SELF_DESCRIBING:
+        return (frozen(repr(value)),)
     if base.__module__ == "numpy" and hasattr(base, "tolist"):
         return frozen(value.tolist(), path)
     if issubclass(cls, BaseException):

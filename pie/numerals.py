@@ -1,7 +1,7 @@
 """Numbers as people write them: decimal commas, grouped thousands, percentages and fractions."""
 
-import math
 import re
+import sys
 import unicodedata
 from collections.abc import Iterable
 
@@ -55,7 +55,7 @@ def parse_number(value: object, place: str, mark: str | None = ".") -> int | flo
         number = found.get(mark or ".", next(iter(found.values()), None))
         if fraction := _FRACTION.fullmatch(value.strip()):
             number = int(fraction[1]) / int(fraction[2])
-    if isinstance(number, bool) or not isinstance(number, int | float) or not abs(number) < 1e308 or math.isnan(number):
+    if isinstance(number, bool) or not isinstance(number, int | float) or not abs(number) <= sys.float_info.max:
         said = "the value is missing" if value in ("", None) else f"`{value}` is not a finite number"
         raise UsageError("bad-number", f"{place}: {said}.", "Write a number, such as 3, 0.25, 1e-4 or 25%.")
     return number

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..errors import PieError, TargetError, UsageError
 from ..oracles.callables import misfit, raised, resolve
+from ..oracles.run import Arguments
 from .program import Input, Program
 from .strategies import is_strategy, strategy_draws
 
@@ -35,6 +36,7 @@ class Generated:
         self._origin = origin
         self._generators = generators
         self._program = program
+        self._spreaders: dict[str, Callable[[Any], Arguments]] = {}
 
     def cases(self, seed: int, samples: int) -> list[Input]:
         """As many from each partition, whatever the profile, so that another profile needs no new trials."""
@@ -45,15 +47,19 @@ class Generated:
     def draws(self, partition: str, seed: str) -> Iterator[Input]:
         """They end only if a generator that yields does."""
         origin = f"{self._origin}[{partition!r}]" if partition else self._origin
-        values = _values(self._generators[partition], origin, "examples")
-        if not (examples := list(islice(values, _EXAMPLES))):
-            raise UsageError("bad-inputs", f"{origin} gives no inputs.", "Make it return or yield one.")
-        if all(example is None for example in examples):
-            raise UsageError("bad-inputs", f"{origin} gives only None.", "Make it return the input that it draws.")
-        spread = self._program.spreader(examples, origin)
+        if partition not in self._spreaders:
+            self._spreaders[partition] = self._spreader(self._generators[partition], origin)
+        spread = self._spreaders[partition]
         prefix = partition and f"{partition}/"
         for number, value in enumerate(_values(self._generators[partition], origin, f"{seed} {partition}"), 1):
             yield Input.of(f"{prefix}#{number}", *spread(value))
+
+    def _spreader(self, generator: Any, origin: str) -> Callable[[Any], Arguments]:
+        if not (examples := list(islice(_values(generator, origin, "examples"), _EXAMPLES))):
+            raise UsageError("bad-inputs", f"{origin} gives no inputs.", "Make it return or yield one.")
+        if all(example is None for example in examples):
+            raise UsageError("bad-inputs", f"{origin} gives only None.", "Make it return the input that it draws.")
+        return self._program.spreader(examples, origin)
 
 
 def find_inputs(origin: str, program: Program) -> Recorded | Generated:

@@ -17,7 +17,7 @@ from ..oracles.callables import raised
 from ..oracles.output import EXACTLY
 from ..oracles.run import Output, Run, described
 from ..runtime.inject import Injector
-from ..runtime.paths import Project
+from ..runtime.paths import Project, is_within
 from ..runtime.protocol import FAILED, PASSED, Setup
 from .inputs import Recorded
 from .program import Input
@@ -94,7 +94,8 @@ class InputsHarness:
         files: set[str] = set()
         yield files
         listening.clear()
-        files.update(path for path in read if project.own(path) or not path.endswith((".py", ".pyc")))
+        lasting = (path for path in read if not is_within(path, os.path.dirname(self._setup["scratch"])))
+        files.update(path for path in lasting if project.own(path) or not path.endswith((".py", ".pyc")))
 
     def case_ids(self) -> list[str]:
         return list(self._transcript["ids"])

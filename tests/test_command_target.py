@@ -80,6 +80,9 @@ def test_line_that_is_no_plain_python_command_is_refused(project, line):
     assert caught.value.slug == "bad-command"
 
 
-def test_installed_command_is_found_beside_the_interpreter(tmp_path):
-    line = parse_command("pytest --file={input} -q", str(tmp_path))
-    assert (os.path.basename(line.start[0]), line.args_for("a")) == ("pytest", ["--file=a", "-q"])
+def test_installed_command_is_found_on_the_path(project, monkeypatch):
+    project.write({"bin/tool": "#!/usr/bin/env python3\n"})
+    (project.root / "bin/tool").chmod(0o755)
+    monkeypatch.setenv("PATH", str(project.root / "bin"))
+    line = parse_command("tool --file={input} -q", str(project.root))
+    assert (os.path.basename(line.start[0]), line.args_for("a")) == ("tool", ["--file=a", "-q"])

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+import pie
+
 DOCS = Path(__file__).parent.parent / "docs"
 
 
@@ -41,4 +43,5 @@ def test_example_plugin_adds_a_mutator_a_perturbation_and_an_oracle(project):
     assert (mutant["operator"], mutant["infected"], mutant["cause"]) == ("wrong-rounding", 1, "unchecked")
     assert results.at(5)["diagnosis"] == "unchecked"
     assert "revealed" in results.verdicts(5)
-    assert "Decimal('4.01')" in project.pie("explain", "vat.py:5").stdout
+    smallest = pie.load(root=project.root).locations[0].perturbations[0].trial.witness
+    assert (smallest.original_output, smallest.faulty_output) == ("4.00", "4.05")

@@ -1,6 +1,5 @@
 """How to divide a budget of cases between the profile and the anti-profile, and what each way delivers."""
 
-import re
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from ..errors import UsageError
 from ..estimates.analysis import Analysis
+from ..weighing import drawn_partitions
 from .rates import Rates, Vector, anti_profile, normalised
 from .regions import failure_regions, rates_under
 from .schedule import schedule
@@ -121,12 +121,6 @@ def measured_rates(analysis: Analysis, profile: Vector, true_profile: Vector | N
     anti[passing] = _anti_profile(analysis, profile[passing])
     true = estimated if true_profile is None else under(true_profile)
     return Rates(true, estimated, under(anti), 1 / max(len(regions), 1))
-
-
-def drawn_partitions(ids: list[str]) -> list[str] | None:
-    """Each case's partition, if all of them were drawn by generators."""
-    draws = [re.match(r"(?:(.*?)/)?#\d+\[", id) for id in ids]
-    return [draw[1] or "" for draw in draws if draw] if all(draws) else None
 
 
 def _anti_profile(analysis: Analysis, weights: Vector) -> Vector:
