@@ -48,6 +48,8 @@ def _compiled(text: str, around: Surroundings) -> Hashable:
         text = f"_ = 1 if ({text}\n) else 2"
     elif around.kind in EXPRESSION_KINDS:
         text = f"_ = ({text}\n)"
+    elif text.endswith("\\\n"):
+        text += ";"  # as follows it in the file
     head = "async def" if around.is_async else "def"
     try:
         with warnings.catch_warnings(action="ignore"):

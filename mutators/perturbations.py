@@ -244,7 +244,7 @@ def _numpy(value: Any, rng: Random | None) -> Any:
     index = rng.randrange(other.size) if rng else 0
     old = other.item(index)
     for new in (perturb(old, rng, 1), 1, 0):  # a narrow type may not hold the first
-        with suppress(OverflowError), numpy.errstate(all="ignore"):
+        with suppress(OverflowError, ValueError), numpy.errstate(all="ignore"):
             other.flat[index] = new
         if other.item(index) != old:
             break

@@ -7,21 +7,48 @@ from .errors import PieError, TargetError, UsageError
 
 if TYPE_CHECKING:
     from .api import load, run
+    from .assessment import Assessment, assess
+    from .auditing import audit
     from .estimates.analysis import Analysis
+    from .merging import merge
     from .mutators.operators import Edit, Fragment, Operator
+    from .planning.api import campaign, plan
+    from .reports.formats import report
 
-__all__ = ["Analysis", "Edit", "Fragment", "Operator", "PieError", "TargetError", "UsageError", "load", "run"]
+__all__ = [
+    "Analysis",
+    "Assessment",
+    "Edit",
+    "Fragment",
+    "Operator",
+    "PieError",
+    "TargetError",
+    "UsageError",
+    "assess",
+    "audit",
+    "campaign",
+    "load",
+    "merge",
+    "plan",
+    "report",
+    "run",
+]
 
 # Imported on first use, so that `import pie` and `pie --help` load neither scipy nor libcst.
 _HOMES = {
-    "Analysis": ".estimates.analysis",
-    "load": ".api",
-    "run": ".api",
-    **dict.fromkeys(("Edit", "Fragment", "Operator"), ".mutators.operators"),
+    ".api": ("load", "run"),
+    ".assessment": ("Assessment", "assess"),
+    ".auditing": ("audit",),
+    ".estimates.analysis": ("Analysis",),
+    ".merging": ("merge",),
+    ".mutators.operators": ("Edit", "Fragment", "Operator"),
+    ".planning.api": ("campaign", "plan"),
+    ".reports.formats": ("report",),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'pie' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(home, __name__), name)
+    raise AttributeError(f"module 'pie' has no attribute {name!r}")

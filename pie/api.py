@@ -77,7 +77,7 @@ def run(
         record = pipeline.run(job, bar)
     for note in weighing.notes(record) if settings.profile else ():
         print(f"pie: {note}", file=sys.stderr) if progress else warnings.warn(note, stacklevel=2)
-    return analyse(record)
+    return analyse(record, folder)
 
 
 def job_for(root: Path, settings: Settings) -> pipeline.Job:
@@ -103,4 +103,4 @@ def _target(settings: Settings) -> Target:
 
 def load(out: PathLike | None = None, *, root: PathLike = ".") -> Analysis:
     """The stored results of the project in `root`, or those in the folder `out`."""
-    return analyse(read_record(Path(root) / load_settings(Path(root), out=out).out))
+    return analyse(read_record(Path(root) / load_settings(Path(root), out=out).out), Path(root))

@@ -94,9 +94,9 @@ def assess(
     lower_bound: float | None = None,
     cut_from: float | None = None,
     prior_table: PathLike | None = None,
-    root: PathLike = ".",
+    root: PathLike | None = None,
 ) -> Assessment:
-    """As `pie assess`: from `analysis` of the project in `root`, or from `lower_bound`, or from `prior_table`."""
+    """As `pie assess`: from `analysis`, or from `lower_bound`, or from `prior_table`."""
     question = _Question(
         None if prior is None else probability("prior", prior),
         None if tests is None else count("tests", tests),
@@ -113,7 +113,7 @@ def assess(
     if cut_from is not None and (lower_bound is None or shape not in (None, "log-uniform")):
         raise UsageError("bad-options", "`cut_from` needs `lower_bound` and the log-uniform shape.", "Leave it out.")
     if analysis is not None:
-        return _of_run(analysis, scope, question, shape or "log-uniform", trust_waivers, Path(root))
+        return _of_run(analysis, scope, question, shape or "log-uniform", trust_waivers, Path(root or analysis.root))
     if scope is not None or trust_waivers:
         cause = "A scope and `trust_waivers` speak of a stored run, which `lower_bound` and `prior_table` do not use."
         raise UsageError("bad-options", cause, "Leave out one or the other.")
@@ -125,7 +125,7 @@ def assess(
     from .prior_table import read_prior
 
     assert prior_table is not None
-    belief = read_prior(prior_table, question.prior, Path(root))
+    belief = read_prior(prior_table, question.prior, Path(root or "."))
     return _answer(question, belief, float(belief.bounds[0]), is_table=True)
 
 

@@ -3,16 +3,18 @@
 import queue
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from itertools import chain, zip_longest
 from pathlib import Path
 
 from .copies import Copies
 from .errors import TargetError, UsageError
+from .estimates.analysis import Analysis
 from .model import Location, Mutant, Record, Verdict
-from .progress import Progress
+from .progress import Progress, ProgressBar
 from .provenance import changed_since
+from .settings import job_count, load_settings
 from .source.text import Lines, decode
 from .trials.plan import rank
 
@@ -31,8 +33,11 @@ class Check:
         return self.stored == self.plain
 
 
-def audit(root: Path, record: Record, sample: int, seed: int, jobs: int, progress: Progress) -> list[Check]:
-    """Half of the sample is hidden mutants, as far as there are that many."""
+def audit(
+    analysis: Analysis, sample: int = 20, *, seed: int = 0, jobs: int | None = None, progress: bool = False
+) -> list[Check]:
+    """As `pie audit`. Half of the sample is hidden mutants, as far as there are that many."""
+    root, record = analysis.root, analysis.record
     if changed := changed_since(record, root):
         raise UsageError("stale-results", f"{changed[0]} has changed since the run.", "Run `pie run` again first.")
     chosen = _sample(record, sample, seed)
@@ -40,8 +45,10 @@ def audit(root: Path, record: Record, sample: int, seed: int, jobs: int, progres
         raise UsageError(
             "no-results", "The stored run has no revealed or hidden mutant.", "Let `pie run` finish first."
         )
-    progress.count("Redoing verdicts", len(chosen))
+    jobs = job_count(load_settings(root, jobs=jobs))
     with ExitStack() as stack:
+        bar = stack.enter_context(closing(ProgressBar() if progress else Progress()))
+        bar.count("Redoing verdicts", len(chosen))
         idle: queue.SimpleQueue[Copies] = queue.SimpleQueue()
         copies = [stack.enter_context(Copies(root, record)) for _ in range(jobs)]
         for one in copies:
@@ -62,7 +69,7 @@ def audit(root: Path, record: Record, sample: int, seed: int, jobs: int, progres
         checks = []
         for done in threads.map(check, chosen):
             checks.append(done)
-            progress.advance()
+            bar.advance()
         _check_imports(copies[0], checks)
     return sorted(checks, key=lambda check: (check.location.file, check.mutant.start))
 

@@ -4,8 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from .api import PathLike, load
 from .errors import UsageError
+from .estimates.analysis import Analysis
 from .model import Record
+from .settings import load_settings
 from .store import Store, read_fingerprints, read_record
 
 _SAME = {
@@ -20,9 +23,11 @@ _SAME = {
 _REMEDY = "Run every shard on the same commit, with the same options and the same N."
 
 
-def merge(places: Sequence[Path], out: Path) -> tuple[Record, list[int]]:
-    """Stores the union in `out`. Returns it, and the numbers of the shards that are missing."""
-    records = {place: read_record(place) for place in places}
+def merge(shards: Sequence[PathLike], *, out: PathLike | None = None, root: PathLike = ".") -> Analysis:
+    """As `pie merge`: stores the union of these result folders. It is incomplete if any shard is missing."""
+    if not shards:
+        raise UsageError("bad-merge", "There is nothing to merge.", "Name the shards' folders.")
+    records = {Path(root, place): read_record(Path(root, place)) for place in shards}
     (first_place, first), *_ = records.items()
     numbers: dict[int, Path] = {}
     for place, record in records.items():
@@ -42,9 +47,9 @@ def merge(places: Sequence[Path], out: Path) -> tuple[Record, list[int]]:
         prints |= read_fingerprints(place)
     for key in ("seconds", "trials_run", "seconds_in_cases"):
         merged.meta[key] = sum(record.meta.get(key, 0) for record in records.values())
-    with Store(out) as store:
+    with Store(Path(root, load_settings(Path(root), out=out).out)) as store:
         store.replace(merged, prints)
-    return read_record(out), missing
+    return load(out, root=root)
 
 
 def _difference(one: Record, other: Record) -> str | None:

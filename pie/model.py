@@ -16,10 +16,9 @@ CaseSet = int
 
 def case_set(indexes: Iterable[int]) -> CaseSet:
     """The set of these case indexes."""
-    bits = bytearray()
+    indexes = list(indexes)
+    bits = bytearray((max(indexes, default=0) >> 3) + 1)
     for index in indexes:
-        if index >> 3 >= len(bits):
-            bits.extend(bytes((index >> 3) + 1 - len(bits)))
         bits[index >> 3] |= 1 << (index & 7)
     return int.from_bytes(bits, "little")
 

@@ -1,5 +1,6 @@
 """A run from end to end: source, locations, baseline, trials, store."""
 
+import gc
 import os
 import shutil
 import tempfile
@@ -66,7 +67,7 @@ def run(job: Job, progress: Progress) -> Record:
         None if job.shard is None else scope.parse_shard(job.shard),
     )
     python = interpreter(job.root, settings.python)
-    with Store(job.root / settings.out) as store, _scratch() as scratch:
+    with Store(job.root / settings.out) as store, _scratch() as scratch, _seldom_collecting():
         workspace = Workspace(
             job.root, tuple(sources), python, job.target, settings.seed, settings.fork and hasattr(os, "fork"), scratch
         )
@@ -91,6 +92,17 @@ class _Part:
     def meta(self, record: Record) -> dict[str, Any]:
         changed = [one.id for one in record.locations if self.changed(one)] if self.changed else None
         return {"changed": changed, "shard": self.shard and list(self.shard)}
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Journals become millions of small containers with no cycles, which the collector would walk again and again."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 @contextmanager

@@ -1,9 +1,8 @@
 """A run's results in each format of `pie report`."""
 
 import json
-from pathlib import Path
 
-from ..assessment import Assessment, PathLike
+from ..assessment import Assessment
 from ..errors import UsageError
 from ..estimates.analysis import Analysis
 from ..spelling import did_you_mean
@@ -19,11 +18,9 @@ _TEXTS = {"html": html_text, "markdown": markdown_text, "csv": csv_text}
 _VALUES = {"json": report_json, "sarif": sarif_json, "stryker": stryker_json}
 
 
-def report(
-    analysis: Analysis, format: str = "html", *, assessment: Assessment | None = None, root: PathLike = "."
-) -> str:
-    """The text that `pie report` writes for the project in `root`. Without `assessment`, it uses the defaults."""
-    contents = Contents(analysis, assessment, Path(root)) if assessment else gather(analysis, Path(root))
+def report(analysis: Analysis, format: str = "html", *, assessment: Assessment | None = None) -> str:
+    """The text that `pie report` writes. Without `assessment`, it uses the defaults."""
+    contents = Contents(analysis, assessment, analysis.root) if assessment else gather(analysis, analysis.root)
     return rendered(contents, format)
 
 

@@ -1,7 +1,6 @@
 """The JSON form of an analysis, as report.schema.json describes it."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from ..estimates.analysis import Analysis
@@ -17,8 +16,8 @@ _PROVENANCE = (
 )
 
 
-def analysis_json(analysis: Analysis, root: Path = Path()) -> dict[str, Any]:
-    return report_json(gather(analysis, root))
+def analysis_json(analysis: Analysis) -> dict[str, Any]:
+    return report_json(gather(analysis, analysis.root))
 
 
 def report_json(contents: Contents) -> dict[str, Any]:

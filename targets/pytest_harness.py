@@ -49,6 +49,7 @@ class PytestHarness:
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_load_initial_conftests(self, early_config: pytest.Config) -> Generator[None, None, None]:
         plugins.tame_early(early_config)
+        self._reach("loaded")
         return (yield)
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)

@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from pie.store import read_record
+
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=50)
 settings.load_profile("seeded")
 
@@ -26,6 +28,14 @@ class Project:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content if isinstance(content, bytes) else textwrap.dedent(content).lstrip("\n").encode())
         return self
+
+    def files(self):
+        """The content of every file but pie's results."""
+        paths = (path for path in self.root.rglob("*") if path.is_file() and ".pie" not in path.parts)
+        return {path: path.read_bytes() for path in paths}
+
+    def meta(self, out=".pie"):
+        return read_record(self.root / out).meta
 
     def environment(self, extra=None):
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}

@@ -31,7 +31,7 @@ def shop(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def html(shop):
-    return report(pie.load(root=shop.root), root=shop.root)
+    return report(pie.load(root=shop.root))
 
 
 @pytest.fixture(scope="module")
@@ -187,7 +187,7 @@ def test_print_has_the_whole_report_and_no_controls(page):
 
 def test_changed_source_is_shown_as_it_was_under_a_notice(show, shop, tmp_path):
     root = copy_of(shop, tmp_path).write({"shop/till.py": "changed = 1\n"}).root
-    page = show(report(pie.load(root=root), root=root), "#overview")
+    page = show(report(pie.load(root=root)), "#overview")
     expect(page.get_by_role("note")).to_be_in_viewport(ratio=1)
     expect(page.get_by_role("note")).to_contain_text("The source has changed since the run: shop/till.py.")
     page.locator(".tile", has_text="double").click()
@@ -200,7 +200,7 @@ def test_long_table_is_searched_whole_and_shown_in_parts(show, shop):
     [till] = [file for file in record.files if file.path == "shop/till.py"]
     paths = [f"copy{number:02}.py" for number in range(60)]
     record.files = [replace(till, path=at, locations=[replace(one, file=at) for one in till.locations]) for at in paths]
-    page = show(report(analyse(record), root=shop.root))
+    page = show(report(analyse(record, shop.root)))
     go(page, "Statements")
     expect(column(page, 1)).to_have_count(200)
     page.get_by_label("Search statements").fill("copy59 half")
@@ -214,7 +214,7 @@ def test_page_without_a_statement_says_so_in_every_view(show, shop):
     record = pie.load(root=shop.root).record
     record.files = [file for file in record.files if file.path == "shop/__init__.py"]
     record.meta["excluded"] = []
-    page = show(report(analyse(record), root=shop.root))
+    page = show(report(analyse(record, shop.root)))
     expect(page.locator("h1:visible")).to_have_text("No statement was measured.")
     for view in VIEWS:
         go(page, view)

@@ -58,8 +58,8 @@ class StatementDeletion(Operator):
             # Deleting it would change what every call returns, also calls that never reach this line.
             yield fragment.replace(node, "None and (yield)")
         elif isinstance(node, cst.BaseSmallStatement):
-            lines = "\n" * fragment.code(node).count("\n")
-            yield fragment.replace(node, "pass" if around.is_followed else f"pass{lines}")
+            line_end = " \\\n" if around.is_followed else "\n"
+            yield fragment.replace(node, "pass" + line_end * fragment.code(node).count("\n"))
 
 
 class ReturnValue(Operator):

@@ -1,8 +1,5 @@
 """`pie audit`."""
 
-from contextlib import closing
-from pathlib import Path
-
 import click
 
 from . import GATE_FAILED
@@ -22,16 +19,11 @@ def command(sample: int, seed: int, jobs: int | None, out: str | None, as_json: 
 
     Half of the sample is hidden mutants. The exit code is 1 if any verdict differs.
     """
+    from ..api import load
     from ..auditing import audit
-    from ..progress import ProgressBar
     from ..reports.audit_report import audit_json, audit_text
-    from ..settings import job_count, load_settings
-    from ..store import read_record
 
-    root = Path.cwd()
-    settings = load_settings(root, out=out, jobs=jobs)
-    with closing(ProgressBar()) as progress:
-        checks = audit(root, read_record(Path(settings.out)), sample, seed, job_count(settings), progress)
+    checks = audit(load(out), sample, seed=seed, jobs=jobs, progress=True)
     print_json(audit_json(checks)) if as_json else click.echo(audit_text(checks))
     if any(not check.agrees and check.plain != "unmeasured" for check in checks):
         raise SystemExit(GATE_FAILED)

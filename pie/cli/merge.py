@@ -16,14 +16,12 @@ def command(shards: tuple[Path, ...], out: str | None, as_json: bool) -> None:
 
     If shards are missing, what there is is stored, marked incomplete, and the exit code is 1.
     """
-    from ..estimates.analysis import analyse
     from ..merging import merge
-    from ..settings import load_settings
     from . import GATE_FAILED
 
-    record, missing = merge(shards, Path(load_settings(Path.cwd(), out=out).out))
-    print_summary(analyse(record), as_json, out_suffix(out))
-    if missing:
+    analysis = merge(shards, out=out)
+    print_summary(analysis, as_json, out_suffix(out))
+    if missing := analysis.record.meta["missing_shards"]:
         click.echo(
             f"pie: missing shards: {', '.join(map(str, missing))}. Merge again with them, or `pie run`.", err=True
         )

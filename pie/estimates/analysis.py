@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from ..model import Record, case_set
@@ -23,6 +24,8 @@ class Analysis:
     """How many cases passed."""
     untried: int
     """How many faults are still to be tried."""
+    root: Path
+    """The project's folder."""
 
     @property
     def complete(self) -> bool:
@@ -54,7 +57,7 @@ class Analysis:
         return analysis_json(self)
 
 
-def analyse(record: Record) -> Analysis:
+def analyse(record: Record, root: Path | None = None) -> Analysis:
     passing = case_set(index for index, case in enumerate(record.cases) if case.status == "passed")
     estimator = Estimator(
         passing, Weights(record.cases), record.meta["confidence"], record.meta["sample"], record.trials
@@ -74,6 +77,7 @@ def analyse(record: Record) -> Analysis:
         summary = replace(summary, lower_bound=0.0)
     return Analysis(
         record=record,
+        root=(root or Path()).resolve(),
         locations=results,
         summary=summary,
         files={file: roll_up(members) for file, members in by_file.items()},

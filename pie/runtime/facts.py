@@ -51,8 +51,8 @@ class Facts:
         files = {name: os.path.realpath(file) for name, file in files.items() if type(file) is str}
         own = {name.partition(".")[0] for name, file in files.items() if self._project.own(file)}  # type: ignore[arg-type]
         foreign = [name for name in files if name.partition(".")[0] not in own | _NOT_TO_PRELOAD]
-        early, collected = self._imported.get("configured", set()), self._imported.get("collected", set())
-        standard = [name for name in foreign if name.partition(".")[0] in sys.stdlib_module_names and name not in early]
+        collected = self._imported["collected"]
+        standard = [name for name in foreign if name.partition(".")[0] in sys.stdlib_module_names]
         patterns = [key[1:] for key in re._cache if key[0] in (str, bytes)]  # type: ignore[attr-defined]
         return {
             "calls": self.calls.counts(),
@@ -68,7 +68,8 @@ class Facts:
             "memory": limits.memory_used(),
             "python": "{}.{}.{}".format(*sys.version_info),
             "warm_up": {
-                "configured": [name for name in foreign if name in collected and name not in early] + standard,
+                "loaded": standard,
+                "configured": [name for name in foreign if name in collected] + standard,
                 "collected": standard,
                 "patterns": [(pattern, int(flags)) for pattern, flags in patterns if type(pattern) in (str, bytes)],
             },
@@ -79,7 +80,7 @@ def warm_up(plan: dict[str, Any], stage: str) -> None:
     """Imports the libraries and compiles the regular expressions that every trial would."""
     if stage not in plan:
         return
-    for name in plan[stage]:
+    for name in [name for name in plan[stage] if name not in sys.modules]:
         with suppress(Exception), warnings.catch_warnings(action="ignore"):
             import_module(name)
     for pattern, flags in plan["patterns"]:

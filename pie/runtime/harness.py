@@ -11,7 +11,7 @@ class Harness(Protocol):
     """It compares each case's output with the original's itself (see `change`), so the cases are not traced."""
 
     def drive(self, reach: Callable[[str], None]) -> str:
-        """Start the program, calling `reach("configured")` and then `reach("collected")`.
+        """Start the program, calling `reach` at any later STAGES that it has, and last `reach("collected")`.
 
         The last call runs the cases and never returns. If it cannot be reached, returns why; or, where nobody
         will read the reason, saves time by calling `reach("broken")`.

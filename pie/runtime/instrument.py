@@ -59,7 +59,7 @@ def remember(sites: Iterable[Site]) -> Callable[[], None]:
 def _parsed(text: str, site: Site) -> ast.stmt | ast.expr:
     padding = "\n" * (site.node.lineno - 1)
     if isinstance(site.node, ast.stmt):
-        return ast.parse(padding + text).body[0]
+        return ast.parse(padding + text.rstrip(" \\\n")).body[0]
     return ast.parse(f"{padding}({text}\n)", mode="eval").body
 
 

@@ -22,6 +22,7 @@ KEPT = 200
 _LOOKED_INTO = 20_000
 """After so many, only numbers and strings are still compared."""
 _INPUTS_PER_CASE = 3
+_MOST_INPUTS = 300
 
 
 class Probe:
@@ -30,6 +31,7 @@ class Probe:
     def __init__(self, on_runaway: Callable[[], None]) -> None:
         self._on_runaway = on_runaway
         self._thread = get_ident()
+        self._inputs_taken: dict[int, int] = {}
         self._marks: set[int] = set()
         self.ran: Callable[[int], None] = self._marks.add
         self.steps_allowed = float("inf")
@@ -65,10 +67,11 @@ class Probe:
             seen["inputs"] = self._inputs
         return seen
 
-    def report_at_once(self, send: Callable[..., None]) -> None:
+    def report_at_once(self, send: Callable[..., None], case_key: int) -> None:
         """For a child process, which may end at any moment and does not know when a case does."""
         self._send = send
-        self.begin(0, measured=True)
+        self.steps_allowed = float("inf")
+        self.begin(case_key, measured=True)
         sent: set[int] = set()
 
         def ran(site: int) -> None:
@@ -149,8 +152,10 @@ class Probe:
             self.note(site, part)
 
     def wants_inputs(self, site: int) -> bool:
-        if not self._measured or len(self._inputs.setdefault(site, [])) >= _INPUTS_PER_CASE:
+        asked = self._inputs_taken.get(site, 0)
+        if not self._measured or asked >= _MOST_INPUTS or len(self._inputs.setdefault(site, [])) >= _INPUTS_PER_CASE:
             return False
+        self._inputs_taken[site] = asked + 1
         self._inputs[site].append({})
         return True
 

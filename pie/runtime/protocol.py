@@ -20,8 +20,11 @@ from marshal import dumps, loads
 from os import write
 from typing import Any, TypedDict
 
-STAGES = ("fresh", "start", "configured", "collected")
-"""The points at which a station can wait, from a new interpreter to one that is ready to run cases."""
+STAGES = ("fresh", "start", "loaded", "configured", "collected")
+"""The points at which a station can wait, from a new interpreter to one that is ready to run cases.
+
+For pytest: before it is imported, before its plugins, before conftest files, before collection, and after.
+"""
 
 JOURNAL_VARIABLE = "PIE_JOURNAL"
 PASSED, FAILED, SKIPPED = "passed", "failed", "skipped"

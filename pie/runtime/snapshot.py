@@ -120,12 +120,30 @@ def _mapping(value: Any, pairs: Any, parts: list[str], budget: int, depth: int, 
 
 
 def _checksum(value: Any, size: int, budget: int) -> str:
-    if size > (_MOST_HASHED if budget > 16 else 64):
+    most = _MOST_HASHED if budget > 16 else 64
+    if size > most or not _is_small(value, most):
         return ""
     try:
         return f" #{crc32(dumps(value, 2)):x}"  # version 2 does not depend on reference counts
     except ValueError:
         return ""
+
+
+def _is_small(value: Any, most: int) -> bool:
+    """Whether it has at most so many parts, counting shared ones each time. A cycle has no end of them."""
+    level = [value]
+    for _ in range(_DEEPEST + 1):
+        below: list[Any] = []
+        for start in range(0, len(level), 16):
+            below += get_referents(*level[start : start + 16])
+            if len(below) > most:
+                return False
+        if not below:
+            return True
+        if any(is_a(item, type) for item in below[:16]):
+            return False  # an instance of a class, which has no checksum anyway
+        level, most = below, most - len(below)
+    return False
 
 
 def _other(value: Any, cls: type, parts: list[str], budget: int, depth: int, seen: set[int]) -> None:

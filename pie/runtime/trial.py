@@ -23,7 +23,7 @@ from .lines import Lines
 from .outputs import Outputs
 from .paths import Project
 from .probe import Perturber, Probe
-from .protocol import FAILED, Observation, Request, Rules, Setup, append, read_first
+from .protocol import FAILED, Observation, Request, Rules, Setup, append, read_first, records
 from .snapshot import snapshot
 from .supervisor import Leash
 
@@ -34,10 +34,11 @@ _BASELINE_SECONDS = 3600.0
 class Trial:
     def __init__(self, bench: Bench, request: Request) -> None:
         self.bench = bench
-        self.request = request
+        self._take(request)
         self.brief = bench.brief(request)
         self.send = partial(append, _open_journal(bench.journal))
         self.pid = getpid()
+        self.case = -1
         self.probe = self._new_probe()
         rules: Rules | None = None
         if self.brief:
@@ -51,6 +52,11 @@ class Trial:
         self.stages: dict[str, Observation] = {}
         self.lines: Lines | None = None
         self.facts: Facts | None = None
+
+    def _take(self, request: Request) -> None:
+        self.request = request
+        is_faulty = "perturbation" in request or any("mutated" in patch for patch in request.get("patches", ()))
+        self._slack = 1 if is_faulty else 5
 
     def _new_probe(self) -> Probe:
         runaway = partial(self.stop, "hang", "")
@@ -75,9 +81,13 @@ class Trial:
         if hasattr(os, "register_at_fork"):
             os.register_at_fork(after_in_child=self._in_forked_child)
 
+    def case_key(self, case: int) -> int:
+        is_keyed = case >= 0 and "perturbation" in self.request
+        return crc32(ascii(self.brief["ids"][case]).encode()) if self.brief and is_keyed else 0
+
     def _in_forked_child(self) -> None:
         if not self.guard.is_paused:
-            self.probe.report_at_once(self.send)
+            self.probe.report_at_once(self.send, self.case_key(self.case))
 
     def start(self) -> None:
         self.send("pid", self.pid)
@@ -96,15 +106,14 @@ class Trial:
             self.outputs.start(recording=False)
 
     def _begin(self, case: int, usual_seconds: float) -> None:
+        self.case = case
         if not self.brief:
             self.send("begin", case, _BASELINE_SECONDS)
             return
-        is_clean = "perturbation" not in self.request and not any(
-            "mutated" in p for p in self.request.get("patches", ())
-        )
-        processor, wall = limits.time_limits(usual_seconds * (5 if is_clean else 1), hurried=False)
         if "hurry" in self.request and case >= 0:
             processor, wall = limits.time_limits(self.request["hurry"][1], hurried=True)
+        else:
+            processor, wall = limits.time_limits(usual_seconds * self._slack, hurried=False)
         self.send("begin", case, wall)
         limits.limit_processor_time(processor)
 
@@ -160,7 +169,7 @@ class Trial:
         leash.pull()
         if not leash.wait():
             _exit(0)
-        self.request = read_first(self.bench.journal)
+        self._take(read_first(self.bench.journal))
         self.send("pid", self.pid)
         self._begin(-1, 0)
 
@@ -257,7 +266,7 @@ class Trial:
         detail = request.get("detail", False)
         is_known = brief is not None and case >= 0
         self._begin(case, (brief["seconds"][case] if is_known else max(brief["seconds"])) if brief else 0)
-        self.probe.begin(crc32(ascii(brief["ids"][case]).encode()) if brief and is_known else 0, is_measured)
+        self.probe.begin(self.case_key(case), is_measured)
         self.guard.begin()
         if self.lines:
             self.lines.begin(case)
@@ -306,7 +315,9 @@ def join(setup: Setup, request: Request) -> None:
     children.hide_variables()
     bench = Bench(setup)
     trial = Trial(bench, request)
-    trial.probe.report_at_once(trial.send)
+    with open(bench.journal, "rb") as file:
+        trial.case = [-1, *(record[1] for record in records(file.read())[0] if record[0] == "begin")][-1]
+    trial.probe.report_at_once(trial.send, trial.case_key(trial.case))
     trial.arm()
     children.take_over_script(bench.injector.patched_code)
 

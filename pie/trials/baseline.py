@@ -4,12 +4,13 @@ import time
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 from ..errors import TargetError
 from ..model import Case, CaseSet, Location, SourceFile, case_set
 from ..runtime.limits import SPARE_MEMORY
-from ..runtime.protocol import FAILED, PASSED, STAGES, Patch, Request, Rules
+from ..runtime.protocol import FAILED, PASSED, Patch, Request, Rules
 from ..source.units import Units
 from .commons import rules_from, sharing_cases
 from .lab import Lab
@@ -50,6 +51,8 @@ class Baseline:
     rules: Rules
     clean_exit: bool
     facts: dict[str, Any]
+    stages: tuple[str, ...]
+    """Those of STAGES that the program has."""
     lean: list[bool]
     warm: bool = True
     """Forks of a process that has collected the cases reproduce the baseline."""
@@ -138,6 +141,7 @@ def measure(lab: Lab, covered: Run, fatal: set[int], files: Sequence[SourceFile]
         rules=rules,
         clean_exit=all(run.done and run.done["clean_exit"] for run in runs),
         facts=marked.done,
+        stages=tuple(marked.stages),
         lean=[case.status == "passed" for case in cases],
     )
 
@@ -201,12 +205,8 @@ def _reach(
     for case, seen in marked.seen.items():
         for number in seen.get("marks", ()):
             runners[number].add(case)
-    stages = {
-        number: STAGES[STAGES.index(stage) - 1]
-        for stage, seen in reversed(marked.stages.items())
-        for number in seen.get("marks", ())
-        if stage != "fresh"
-    }
+    before = dict(pairwise(marked.stages))  # a stage's record holds what ran since the stage before
+    stages = {number: stage for stage in reversed(before) for number in marked.stages[before[stage]].get("marks", ())}
     callers = _callers(marked, uses, units)
     loaded = set(marked.done["modules"].values()) if marked.done else set()
     spawning = case_set(case for case, acts in marked.acts.items() if ("spawn", "") in acts and case >= 0)

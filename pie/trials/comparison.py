@@ -12,6 +12,8 @@ def first_difference(faulty: Sequence[str], clean: Sequence[str], again: Sequenc
     """The index of the first snapshot that the fault changed, or added or took away."""
     if faulty in (clean, again):
         return None
+    if faulty and clean and faulty[0] != clean[0] and clean == again:
+        return 0
     is_steady = len(clean) == len(again)
     for index, (got, one, other) in enumerate(zip(faulty, clean, again, strict=False)):
         if one != other and not is_steady:

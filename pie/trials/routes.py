@@ -28,7 +28,8 @@ class Route:
 
 def routes(lab: Lab, baseline: Baseline, latest: str) -> Iterator[Route]:
     """Those that put the fault in no later than the stage `latest`. A station starts only when its turn comes."""
-    stages = [stage for stage in STAGES[STAGES.index(latest) :: -1] if baseline.warm or stage != "collected"]
+    stages = [stage for stage in STAGES[STAGES.index(latest) :: -1] if stage in baseline.stages]
+    stages = [stage for stage in stages if baseline.warm or stage != "collected"]
     for turn, stage in enumerate(stage for stage in stages if lab.offers(stage)):
         if turn < 2:
             yield Route(stage, "sample")

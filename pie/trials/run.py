@@ -62,10 +62,16 @@ def read_run(records: list[tuple[Any, ...]], ending: str) -> Run:
     run = Run()
     case, is_hang = STARTUP, ending == "timeout"
     afar: defaultdict[tuple[int, int], list[str]] = defaultdict(list)
-    for kind, *values in records:
+    for record in records:
+        kind = record[0]
+        if kind == "begin":
+            case = record[1]
+            continue
+        if kind == "end" and case not in run.seen:  # nearly all the others, of which there may be millions
+            run.outcomes[case], run.seen[case] = record[2:]
+            continue
+        values = record[1:]
         match kind:
-            case "begin":
-                case = values[0]
             case "end":
                 run.outcomes[case] = FAILED if run.outcomes.get(case) == FAILED else values[1]
                 _merge(run.seen[case], values[2])

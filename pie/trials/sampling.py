@@ -1,6 +1,6 @@
 """Running faults on a sample of cases, between no-fault runs of the same cases, and reading off what differed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 from zlib import crc32
@@ -132,17 +132,21 @@ class Sample:
 
     def _states(self, entry: Entry, fault: Fault, run: Run) -> dict[int, tuple[str | None, str | None]]:
         """The first original and faulty state in each infected case. STARTUP stands for all of them."""
-        found: dict[int, tuple[str | None, str | None]] = {}
         # A module may be imported by whichever case comes first, so its events belong to none of them.
         pooled = self.task.reach.at_import and entry.location.top_level
-        for case in [STARTUP] if pooled else [STARTUP, *(case for case in self.measured if case in run.outcomes)]:
-            owners = sorted(run.seen.keys() | self.clean.seen.keys()) if pooled else [case]
+        owners = {STARTUP: sorted(run.seen.keys() | self.clean.seen.keys()) if pooled else [STARTUP]}
+        owners |= {case: [case] for case in self.measured if case in run.outcomes and not pooled}
+        found: dict[int, tuple[str | None, str | None]] = {}
+        for case, cases in owners.items():
             if not isinstance(fault, Mutant):
-                if first := next(filter(None, (run.seen[owner].get("perturbed") for owner in owners)), None):
+                if first := next(filter(None, [run.seen[owner].get("perturbed") for owner in cases]), None):
                     found[case] = first
                 continue
-            faulty, clean, again = (_events(one, owners, entry.index) for one in (run, self.clean, self.again))
-            if (index := first_difference(faulty, clean, again)) is not None:
+            faulty, clean = _events(run, cases, entry.index), _events(self.clean, cases, entry.index)
+            index = (
+                None if faulty == clean else first_difference(faulty, clean, _events(self.again, cases, entry.index))
+            )
+            if index is not None:
                 found[case] = _at(clean, index), _at(faulty, index)
         return found
 
@@ -190,7 +194,9 @@ class Sample:
         return self.context.units.used(functions, acts)
 
 
-def _events(run: Run, owners: Iterable[int], site: int) -> list[str]:
+def _events(run: Run, owners: list[int], site: int) -> Sequence[str]:
+    if len(owners) == 1:
+        return run.seen[owners[0]].get("events", {}).get(site, ())  # type: ignore[no-any-return]
     return [text for owner in owners for text in run.seen[owner].get("events", {}).get(site, ())]
 
 

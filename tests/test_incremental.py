@@ -1,0 +1,117 @@
+"""Running less than everything: reruns, --diff, --budget and shards."""
+
+import subprocess
+
+import pytest
+
+FILES = {
+    "m.py": """
+        import pathlib
+
+        def rate():
+            return int(pathlib.Path(__file__).with_name("rate.txt").read_text())
+
+        def price(n):
+            return n * rate()
+
+        def fallback(n):
+            return 0
+
+        def half(n):
+            if n is None:
+                return fallback(n)
+            return n // 2
+    """,
+    "rate.txt": "3",
+    "conftest.py": "import pytest\n\n@pytest.fixture\ndef count():\n    return 5\n",
+    "test_m.py": """
+        import m
+
+        def test_price(count):
+            assert m.price(count) == count * m.rate()
+
+        def test_half():
+            assert m.half(8) == 4
+    """,
+}
+EDITS = [
+    # The file, what is replaced, by what, and whether some trials still hold.
+    ("m.py", "return 0", "return 4", True),  # a function that only faulty code calls
+    ("rate.txt", "3", "1", True),
+    ("conftest.py", "return 5", "return 0", True),
+    ("test_m.py", "== 4", "== 4\n\ndef test_more():\n    assert m.half(7) == 3", True),
+    ("m.py", "import pathlib", "import pathlib\nint = abs if False else int", False),
+]
+
+
+def test_incremental_equals_fresh_over_a_series_of_edits(project):
+    previous = project.write(FILES).run()["locations"]
+    assert project.run()["locations"] == previous and project.meta()["trials_run"] == 0
+    for number, (name, old, new, some_hold) in enumerate(EDITS):
+        project.write({name: (project.root / name).read_text().replace(old, new)})
+        again = project.run()["locations"]
+        assert again == project.run("--out", f".pie/{number}")["locations"] != previous, name
+        assert (project.meta()["trials_run"] < project.meta(f".pie/{number}")["trials_run"]) == some_hold, name
+        previous = again
+
+
+def test_comment_reruns_nothing_and_a_dependency_variable_or_setting_everything(project, tmp_path):
+    library = tmp_path / "site-packages"
+    library.mkdir()
+    (library / "helper.py").write_text("FACTOR = 2\n")
+    source = "import helper, os\n\ndef f(n):\n    return n * helper.FACTOR\n\nos.environ.get('MODE')  # pie: ignore\n"
+    project.write({"m.py": source, "test_m.py": "import m\n\ndef test():\n    assert m.f(3) > 5\n"})
+
+    def trials_run(*args, **env):
+        project.run(*args, env={"PYTHONPATH": str(library), **env})
+        return project.meta()["trials_run"]
+
+    everything = trials_run()
+    project.write({"m.py": "# A remark.\n" + source})
+    assert trials_run() == 0 < everything
+    (library / "helper.py").write_text("FACTOR = 20\n")
+    assert [trials_run(), trials_run(MODE="x"), trials_run("--seed", "1", MODE="x")] == [everything] * 3
+
+
+def test_diff_analyses_only_the_changed_statements(project):
+    project.write(FILES)
+    for args in (
+        ["init", "-q"],
+        ["add", "."],
+        ["-c", "user.name=t", "-c", "user.email=t@example.org", "commit", "-qm", "t"],
+    ):
+        subprocess.run(["git", *args], cwd=project.root, check=True)
+    project.write({"m.py": FILES["m.py"].replace("n // 2", "n >> 1")})
+    results = project.run("--diff", "HEAD")
+    assert [location["line"] for location in results["locations"]] == [15]
+    assert project.meta()["trials_run"] == len(results.at(15)["mutants"]) + 2
+    assert "[bad-ref]" in project.pie("run", "--diff", "--nonsense", code=2).stderr
+
+
+@pytest.fixture(scope="module")
+def whole(module_project):
+    return module_project.write(FILES).run("--out", ".pie/whole")
+
+
+def test_budget_marks_the_rest_unmeasured_and_the_next_run_goes_on(module_project, whole):
+    module_project.write({"test_m.py": FILES["test_m.py"]})
+    partial = module_project.run("--budget", "0.01s", "--out", ".pie/budget")
+    assert not partial["summary"]["complete"] and partial["summary"]["mutants"]["unmeasured"] > 0
+    assert all(
+        one["lower_bound"] <= full["lower_bound"]
+        for one, full in zip(partial["locations"], whole["locations"], strict=True)
+    )
+    assert module_project.run("--out", ".pie/budget")["locations"] == whole["locations"]
+
+
+def test_merged_shards_equal_one_run_and_odd_ones_are_refused(module_project, whole):
+    project = module_project
+    for number in (1, 2):
+        assert not project.run("--shard", f"{number}/2", "--out", f".pie/{number}")["summary"]["complete"]
+    assert project.json("merge", ".pie/1", ".pie/2")["locations"] == whole["locations"]
+    assert "missing shards: 1" in project.pie("merge", ".pie/2", code=1).stderr
+    project.run("--shard", "2/2", "--seed", "5", "--out", ".pie/odd")
+    assert (
+        ".pie/odd does not belong with .pie/1: the seed differs"
+        in project.pie("merge", ".pie/1", ".pie/odd", code=2).stderr
+    )
