@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -215,6 +216,17 @@ def test_a_file_that_was_not_analysed_passes_no_gate(here):
 def test_results_for_source_that_has_changed_pass_no_gate(here):
     (here / "courier/rates.py").write_text("")
     assert "courier/rates.py changed" in gate("--fail-under", "0", code=1)
+
+
+def test_the_commands_of_the_github_recipe_work(here):
+    recipe = (DOCS / "ci.md").read_text(encoding="utf-8").replace("$RUNNER_TEMP/baseline", "before.json")
+    commands = re.findall(r"(?:^ +|then )pie ((?:report|compare) [^>;\n]*)", recipe, re.MULTILINE)
+    assert len(commands) == 4
+    for command in commands:
+        call(*shlex.split(command))
+    assert json.loads((here / "pie.sarif").read_text())["runs"]
+    call("report", "--format", "json", "--output", "gated.json", "--baseline", "after", code=1)
+    assert printed("compare", "gated.json")["differences"] == []
 
 
 def test_the_manual_shows_what_the_commands_print(here):

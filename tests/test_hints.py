@@ -136,6 +136,12 @@ def test_a_masked_return_value_gets_an_assertion_on_its_own_function(measured):
     assert "Call `f` directly" in hotspot.remedy and "`assert result == 31`" in hotspot.remedy
 
 
+def test_a_state_seen_on_import_is_credited_to_no_test(measured):
+    witness = Witness("test_it", "31", "32", at_import=True)
+    [hotspot] = hotspots(measured("def f():\n    return 31", edit_to("return 32"), witness=witness))
+    assert hotspot.witness.startswith("On import, the result was `32` instead of `31`")
+
+
 @pytest.mark.parametrize(
     "witness", [None, Witness("t" * 999, "1" * 200, "2" * 200), Witness("t", "", "", "f", "(", None)]
 )

@@ -160,7 +160,7 @@ def _lost(location: Location, witness: Witness) -> str:
             "default": "the default",
         }
         what = f"{code(target) if target else names.get(location.kind, 'the value')} was {faulty} instead of {original}"
-    when = "On import" if location.top_level else f"In {code(witness.case, 120)}"
+    when = "On import" if witness.at_import or location.top_level else f"In {code(witness.case, 120)}"
     return f"{when}, {what}, and no result that a test received was seen to change."
 
 
