@@ -41,10 +41,17 @@ def tame(config: pytest.Config, setup: Setup) -> None:
             setattr(config.option, name, value)
     if getattr(config.option, "randomly_seed", None) in ("default", "last"):
         config.option.randomly_seed = setup["seed"] % 2**32
+    allow_brackets(config)
     temporary = os.path.join(setup["scratch"], "tmp")
     config.option.basetemp = os.path.join(temporary, "pytest")
     config.option.log_file = os.devnull
     internals.set_cache_folder(config, os.path.join(setup["scratch"], "pytest-cache"))
+
+
+def allow_brackets(config: pytest.Config) -> None:
+    """With no path given, pytest takes the brackets in the current folder's name for a test's parameters."""
+    if config.args == [str(config.invocation_params.dir)]:
+        config.args = ["."]
 
 
 def tame_items(items: list[pytest.Item]) -> None:

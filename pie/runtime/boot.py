@@ -17,8 +17,7 @@ def first_record(path: str) -> Any:
 
 def load(setup: Any, module: str) -> Any:
     for name, folder in setup["packages"].items():
-        package = sys.modules[name] = type(sys)(name)
-        package.__path__ = [folder]
+        sys.modules.setdefault(name, type(sys)(name)).__path__ = [folder]
     # The runtime's bytecode is kept with the run's other caches, since every child process needs it again.
     from importlib.machinery import SourceFileLoader
 

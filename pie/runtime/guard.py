@@ -54,7 +54,9 @@ class Guard:
         self.is_paused = False
         """What happens now is pie's own doing."""
         self.has_acted = False
-        """Something outside this process may have changed."""
+        """It has started a process, or `has_shared`."""
+        self.has_shared = False
+        """It has written or connected to something that other cases could also use."""
         self.inspected: set[tuple[str, int]] = set()
         """In the baseline: the functions whose defaults were looked at."""
 
@@ -105,6 +107,7 @@ class Guard:
 
     def _record(self, kind: str, target: str) -> None:
         self.has_acted = self.has_acted or kind not in ("read", "list")
+        self.has_shared = self.has_shared or kind in ("write", "create", "tree", "address")
         if (kind, target) not in self._reported:
             self._reported.add((kind, target))
             self._send("act", kind, target)

@@ -24,11 +24,11 @@ if sys.platform == "linux":
 def time_limits(usual_seconds: float, hurried: bool) -> tuple[float, float]:
     """Seconds of processor time and of wall time after which a case has hung.
 
-    A verdict never rests on the hurried limits, which apply once the same fault has already hung a case.
+    A verdict never rests on the hurried limits alone: each fault's first hang is proved under the others.
     """
     if hurried:
-        return 0.02 + 10 * usual_seconds, 0.3 + 10 * usual_seconds
-    return 1 + 20 * usual_seconds, 3 + 20 * usual_seconds
+        return 0.03 + 4 * usual_seconds, 0.3 + 8 * usual_seconds
+    return 1 + 10 * usual_seconds, 2 + 10 * usual_seconds
 
 
 def limit_processor_time(seconds: float) -> None:

@@ -27,9 +27,11 @@ class Outputs:
     def __init__(self, project: Project) -> None:
         self._project = project
         self._kinds: dict[str, int] = {}
+        self._foreign: set[str] = set()
         self._seen: set[tuple[str, int]] = set()
         self._sent: set[tuple[str, int]] = set()
         self._outputs: list[tuple[str, str]] = []
+        self._voids: dict[str, int] = {}
         self._inside = False
         self._error: str | None = None
         self._recording = False
@@ -37,6 +39,7 @@ class Outputs:
 
     def start(self, recording: bool) -> None:
         self._outputs, self._inside, self._recording = [], False, recording
+        self._voids = {}
         settrace_in_threads(self._on_call_in_thread)
         settrace(self._tracer)
 
@@ -45,7 +48,12 @@ class Outputs:
         new = self._seen - self._sent if len(self._seen) > len(self._sent) else set()
         self._sent |= new
         functions = [(self._project.own(filename) or "", line) for filename, line in new]
-        return {"outputs": self._outputs, "functions": functions} if self._recording else {"functions": functions}
+        seen: Observation = {"functions": functions}
+        if self._recording:
+            seen["outputs"] = self._outputs
+        if len(self._outputs) >= _KEPT:
+            seen["cut_short"] = True
+        return seen
 
     def forget(self) -> None:
         """Makes the next case report every function that it runs, also those reported before."""
@@ -68,16 +76,20 @@ class Outputs:
         self._note(frame.f_code)
 
     def _on_call(self, frame: FrameType, event: str, arg: object) -> Any:
+        if frame.f_globals.get("__file__") in self._foreign:  # quicker than `f_code`, which is an audited event
+            return None
         code = frame.f_code
         filename = code.co_filename
         kind = self._kinds.get(filename)
-        if kind is None:  # `_note` is otherwise spelled out here, since this runs for every call
-            kind = self._note(code)
-        elif kind:
+        if kind:  # `_note`, spelled out, since this runs for every call
             self._seen.add((filename, code.co_firstlineno))
+        elif not (kind := self._note(code)) and filename != _COMMUNICATE.co_filename:
+            module = frame.f_globals.get("__file__")
+            if type(module) is str and not self._project.own(module):
+                self._foreign.add(module)
         if self._inside or not (kind == ANALYSED or code is _COMMUNICATE) or not self._recording:
             return None
-        if len(self._outputs) >= _KEPT or code.co_name == "<module>":
+        if code.co_name == "<module>":
             return None
         self._inside, self._error = True, None
         frame.f_trace_lines = False
@@ -92,11 +104,15 @@ class Outputs:
             if self._error and not returns_normally(frame):
                 text = f"raises \0{self._error}"
             elif arg is None:
-                text = _changed_in_place(frame, code, budget)
+                # What such a call changes tends to stay changed, so the 1st, 2nd, 4th, 8th… will do.
+                count = self._voids[code.co_name] = self._voids.get(code.co_name, 0) + 1
+                text = "None" if count & (count - 1) else _changed_in_place(frame, code, BUDGET)
             else:
                 text = snapshot(arg, budget)
             self._outputs.append((code.co_qualname, text))
             self._inside = False
+            if len(self._outputs) >= _KEPT:
+                settrace(None)
         return self._on_leave
 
 

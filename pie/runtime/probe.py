@@ -59,7 +59,9 @@ class Probe:
                 if site in self._tails:
                     texts.append("{} more\0#{:x}".format(*self._tails[site]))
                 events[site] = texts if detail else hash(tuple(texts))
-            seen["events"], seen["steps"] = events, self._steps
+            seen["events"] = events
+        if self._steps:
+            seen["steps"] = self._steps
         if self._marks:
             seen["marks"] = list(self._marks)
             self._marks.clear()

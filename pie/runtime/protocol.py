@@ -30,6 +30,10 @@ JOURNAL_VARIABLE = "PIE_JOURNAL"
 PASSED, FAILED, SKIPPED = "passed", "failed", "skipped"
 
 
+Hurry = tuple[int, dict[int, float]]
+"""A number of events, and the seconds that cases take with no fault: far past either, call it a hang at once."""
+
+
 class Patch(TypedDict, total=False):
     """Changes to one source file."""
 
@@ -112,8 +116,9 @@ class Request(TypedDict, total=False):
     """Cases to skip for as long as the state is as in `states`, with what running them would cost."""
     decisive: bool
     """The verdict hangs on this run: include new cases and end-of-run checks, and stop once it is known."""
-    hurry: tuple[int, float]
-    """A number of events, and the seconds that the slowest case takes: far past either, call it a hang at once."""
+    hurry: Hurry
+    patient: bool
+    """Allow for a fault that is slow, and slower still when watched."""
     series: int
     """Stay after the run, and take the next request if it has the same number, in place of a new fork."""
     coverage: bool
@@ -129,6 +134,8 @@ class Observation(TypedDict, total=False):
     """The first value replaced, and its replacement."""
     inputs: dict[int, list[dict[str, str]]]
     outputs: list[tuple[str, str]]
+    cut_short: bool
+    """Tracing stopped before the case did, so `functions` may lack some."""
     change: tuple[str, str, str]
     functions: list[tuple[str, int]]
     inspected: list[tuple[str, int]]

@@ -56,7 +56,7 @@ class Trial:
     def _take(self, request: Request) -> None:
         self.request = request
         is_faulty = "perturbation" in request or any("mutated" in patch for patch in request.get("patches", ()))
-        self._slack = 1 if is_faulty else 5
+        self._patience = 10 if request.get("patient") or not is_faulty else 1
 
     def _new_probe(self) -> Probe:
         runaway = partial(self.stop, "hang", "")
@@ -111,9 +111,9 @@ class Trial:
             self.send("begin", case, _BASELINE_SECONDS)
             return
         if "hurry" in self.request and case >= 0:
-            processor, wall = limits.time_limits(self.request["hurry"][1], hurried=True)
+            processor, wall = limits.time_limits(self.request["hurry"][1].get(case, usual_seconds), hurried=True)
         else:
-            processor, wall = limits.time_limits(usual_seconds * self._slack, hurried=False)
+            processor, wall = (self._patience * limit for limit in limits.time_limits(usual_seconds, hurried=False))
         self.send("begin", case, wall)
         limits.limit_processor_time(processor)
 
@@ -259,7 +259,7 @@ class Trial:
         return wanted is not None and self._state() == wanted
 
     def _state(self) -> int | None:
-        return self.bench.residue.state() if self.bench.residue and not self.guard.has_acted else None
+        return self.bench.residue.state() if self.bench.residue and not self.guard.has_shared else None
 
     def _run_one(self, harness: Harness, case: int, place: int, following: int | None, is_measured: bool) -> str:
         request, brief = self.request, self.brief
@@ -292,7 +292,7 @@ class Trial:
         if self.facts:
             seen["inspected"] = list(self.guard.inspected)
         if request.get("survey"):
-            self.guard.has_acted = False  # such cases are never skipped in any event
+            self.guard.has_shared = False  # such cases are never skipped in any event
             seen["state"] = self._state()
         self.send("end", case, outcome, seen)
         return outcome

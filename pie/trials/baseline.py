@@ -120,7 +120,7 @@ def measure(lab: Lab, covered: Run, fatal: set[int], files: Sequence[SourceFile]
         for case in (STARTUP, *range(len(cases)))
     }
     rules = rules_from(runs)
-    acting = {case for case, acts in marked.acts.items() if any(kind not in ("read", "list") for kind, _ in acts)}
+    sharing = frozenset(sharing_cases(runs, rules))
     seconds = [max(run.seen[case].get("seconds", 0.0) for run in runs) for case in range(len(cases))]
     return Baseline(
         cases=cases,
@@ -136,8 +136,8 @@ def measure(lab: Lab, covered: Run, fatal: set[int], files: Sequence[SourceFile]
         startup_seconds=max(run.seconds - sum(seen.get("seconds", 0) for seen in run.seen.values()) for run in runs),
         reach=_reach(lab, locations, covered, marked, uses, units),
         uses=uses,
-        linked=frozenset(marked.linked) | (acting - {STARTUP}),
-        sharing=frozenset(sharing_cases(runs, rules)),
+        linked=frozenset(marked.linked) | (sharing - {STARTUP}),
+        sharing=sharing,
         rules=rules,
         clean_exit=all(run.done and run.done["clean_exit"] for run in runs),
         facts=marked.done,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..model import CaseSet, Fault, Mutant, Trial, case_set, members
-from ..runtime.protocol import Request
+from ..runtime.protocol import Hurry, Request
 from .control import stateful, states_before, strays, survey
 from .plan import Entry
 from .run import SHUTDOWN, STARTUP, Run
@@ -61,7 +61,8 @@ class Confirmer:
                     case: surveyed.seen[case].get("seconds", 0.0) for case in baseline.runnable if case not in needed
                 }
                 request |= {"states": states, "optional": optional}
-        hurry = self._sample.hurry and (100 * self._sample.hurry[0], max(baseline.seconds))
+        is_faulty = "perturbation" in request or "mutated" in request["patches"][0]
+        hurry: Hurry | None = (1000 * self._sample.hurry[0], {}) if is_faulty else None
         return context.lab.run(route.stage, request, hurry)
 
     def _control(self, thorough: bool, repeat: int = 0) -> Run:

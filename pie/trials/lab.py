@@ -5,13 +5,13 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 
 from ..errors import TargetError
-from ..runtime.protocol import Request
+from ..runtime.protocol import Hurry, Patch, Request
 from .commons import Commons
 from .run import STARTUP, Run
 from .station import Station, StationLostError
 from .workspace import Workspace
 
-_MOST_RESTARTS = 40
+_MOST_RESTARTS = 41
 _KILLED = "signal 9"
 
 
@@ -57,17 +57,23 @@ class Lab:
         with self.ground.commons.held() if self.ground and shares else nullcontext():
             return self._station(stage).is_usable
 
-    def run(self, stage: str, request: Request, hurry: tuple[int, float] | None = None, isolated: bool = False) -> Run:
+    def run(self, stage: str, request: Request, hurry: Hurry | None = None, isolated: bool = False) -> Run:
         """Runs the request's cases, in new processes after one hangs or crashes.
 
+        With `hurry`, hangs are cut short; the first is then proved under the full limits, or the haste is undone.
         With `isolated`, the cases that have finished are not needed again by those that follow.
         """
-        run = self._shared(stage, request)
-        left = list(request.get("cases", ()))
-        wanted = set(request.get("measured", left))
+        run = self._shared(stage, request | {"hurry": hurry} if hurry else request)
         request = request.copy()
         request.pop("series", None)
-        for _ in range(len(left) if self.exhaustive else _MOST_RESTARTS):
+        left = list(request.get("cases", ()))
+        wanted = set(request.get("measured", left))
+        is_proved = False
+        for _ in range(len(left) + 1 if self.exhaustive else _MOST_RESTARTS):
+            if hurry and not is_proved and run.last_case != STARTUP and run.deaths.get(run.last_case) == "hung":
+                is_proved = self._hangs_unwatched(stage, request | {"cases": left}, run.last_case)
+                if not is_proved:
+                    return self.run(stage, request | {"patient": True}, None, isolated)
             if run.done is not None or run.last_case < 0:
                 break
             spent = run.deaths.keys() | run.blocked.keys()
@@ -76,11 +82,17 @@ class Lab:
             if is_settled or not set(left) - run.outcomes.keys():
                 break
             again: Request = request | {"cases": left}
-            if hurry and "hung" in run.deaths.values():
-                again["hurry"] = hurry
-            run.continue_with(self._shared(stage, again))
+            run.continue_with(self._shared(stage, again | {"hurry": hurry} if hurry else again))
         self.body_seconds += sum(seen.get("seconds", 0) for seen in run.seen.values())
         return run
+
+    def _hangs_unwatched(self, stage: str, request: Request, case: int) -> bool:
+        """With no probe and no tracing, which can slow a long loop many times over."""
+        patches: list[Patch] = [one | {"probes": "none"} if "mutated" in one else one for one in request["patches"]]
+        cases = [other for other in request["cases"] if other <= case or case < 0]
+        bare: Request = request | {"patches": patches, "cases": cases, "measured": [], "detail": False}
+        bare["decisive"] = case < 0
+        return self._shared(stage, bare).deaths.get(case) == "hung"
 
     def run_in_series(self, request: Request, series: int) -> Run:
         """On the warm station, in the process that ran the last request of this series, if that is still there."""
@@ -107,7 +119,7 @@ class Lab:
         return run
 
     def _once(self, stage: str, request: Request) -> Run:
-        was_killed = False
+        was_killed, said = False, ""
         for _ in range(4):
             station = self._station(stage)
             try:
@@ -120,9 +132,10 @@ class Lab:
                     return run
                 was_killed = True
             except StationLostError:
+                said = station.last_words()
                 self._stations.pop(stage).close()
                 self.survey = None
-        cause = f"The process that runs the tests ({self.workspace.python}) keeps dying."
+        cause = f"The process that runs the tests ({self.workspace.python}) keeps dying.\n{said}".strip()
         raise TargetError("worker-lost", cause, "Check that it starts, and that the machine has memory to spare.")
 
     def stop(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from zlib import crc32
 
 from ..model import Fault, Mutant, Trial, Witness, case_set, members
-from ..runtime.protocol import Patch, Request
+from ..runtime.protocol import Hurry, Patch, Request
 from ..source.units import Units
 from .baseline import Baseline
 from .comparison import first_difference, readable
@@ -49,19 +49,24 @@ class Sample:
         self.route = route
         self.measured = members(task.window & task.reach.affected)
         self._cases = route.cases(self.measured, context.baseline)
-        self.hurry: tuple[int, float] | None = None
         self.clean = self.run_clean("inputs")
         self.again = self.clean
         seen = self.clean.seen.values()
         steps = 1000 + 10 * max((one.get("steps", 0) for one in seen), default=0)
-        self.hurry = steps, max((one.get("seconds", 0.0) for one in seen), default=0.0)
+        self.hurry = (
+            steps,
+            {case: one["seconds"] for case, one in self.clean.seen.items() if one.get("seconds", 0) > 0.001},
+        )
 
     def run_clean(self, probes: str = "events") -> Run:
-        return self.run({"patches": [self.context.patch(self.task.entries, probes)]})
+        return self._run({"patches": [self.context.patch(self.task.entries, probes)]}, None)
 
     def run(self, request: Request) -> Run:
+        return self._run(request, self.hurry)
+
+    def _run(self, request: Request, hurry: Hurry | None) -> Run:
         lab = self.context.lab
-        return lab.run(self.route.stage, self.completed(request), self.hurry, isolated=self.route.extent == "sample")
+        return lab.run(self.route.stage, self.completed(request), hurry, isolated=self.route.extent == "sample")
 
     def completed(self, request: Request) -> Request:
         plain = self.route.is_plain
@@ -183,7 +188,7 @@ class Sample:
 
     def _needs(self, run: Run) -> frozenset[str] | None:
         acts = [act for acts in run.acts.values() for act in acts]
-        if ("spawn", "") in acts:
+        if ("spawn", "") in acts or any("cut_short" in seen for one in (run, self.clean) for seen in one.seen.values()):
             return None
         functions = [
             function

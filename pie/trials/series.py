@@ -45,7 +45,6 @@ class Series:
         """Takes as many requests as one fork can, adds to `runs`, and returns the closing control if it passed."""
         sample, number = self._sample, next(series_numbers)
         lab = sample.context.lab
-        assert sample.hurry
         tried: list[tuple[Request, Run]] = []
         for request in requests:
             # A hang is cut short here; it is proved, or not, in a fork of its own.

@@ -78,6 +78,11 @@ class Station:
             run.output = (self._folder / "log").read_text(errors="replace")
         return run
 
+    def last_words(self) -> str:
+        with suppress(OSError):
+            return "\n".join((self._folder / "log").read_text(errors="replace").splitlines()[-12:])
+        return ""
+
     def _check_disk(self) -> None:
         """On a full disk tests fail for no fault of the code's."""
         folder = self._folder.parent

@@ -12,6 +12,7 @@ _is_worker = "PYTEST_XDIST_WORKER" in os.environ
 
 
 def pytest_cmdline_main(config: Any) -> None:
+    _boot["load"](_request["setup"], "_pie.targets.pytest_plugins").allow_brackets(config)
     if hasattr(config.option, "randomly_reorganize"):
         config.option.randomly_reorganize = False
 
