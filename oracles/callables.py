@@ -63,7 +63,8 @@ def raised(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if frame.filename.startswith(here) and "site-packages" not in frame.filename]
     place = f" ({own[-1].filename.removeprefix(here)}, line {own[-1].lineno})" if own else ""
-    return f"raised {traceback.format_exception_only(error)[-1].strip()[:300]}{place}"
+    text = traceback.format_exception_only(error)[-1].strip().removeprefix(f"{type(error).__module__}.")
+    return f"raised {text[:300]}{place}"
 
 
 def misfit(function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> str | None:

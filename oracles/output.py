@@ -148,6 +148,8 @@ def shown(value: Any) -> str:
         text = snapshot(value)
     elif _number(value) is not None:
         text = value[3]
+    elif len(value) == 2 and value[0] and type(value[1]) is dict:
+        text = f"{value[0]}({', '.join(f'{key}={shown(item)}' for key, item in islice(value[1].items(), 30))})"
     else:
         text = value[0] if len(value) == 1 and value[0] else f"{value[0]}({_listed(value[1:])})"
     return text if len(text) <= _LONGEST_SHOWN else text[: _LONGEST_SHOWN - 1] + "…"

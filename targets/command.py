@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from ..errors import UsageError
 from ..oracles.output import frozen
 from ..oracles.run import Arguments, Run
-from .command_fork import run_forked
+from .command_fork import TimeLimit, run_forked
 from .command_line import parse_command
 from .program import Input
 from .workfolder import WorkFolder
@@ -111,8 +111,12 @@ class Command:
         inherited = [os.path.abspath(path) for path in os.environ.get("PYTHONPATH", "").split(os.pathsep) if path]
         environment = os.environ | {"PYTHONPATH": os.pathsep.join([*inherited, *self._import_roots])}
         command = [sys.executable, *self._line.flags, *self._line.start, *args]
+        limit = TimeLimit()
+        options: dict[str, Any] = {"env": environment, "preexec_fn": limit.impose if limit.seconds else None}
         with folder.open("stdin") as stdin, folder.open("stdout") as stdout, folder.open("stderr") as stderr:
-            return subprocess.call(command, stdin=stdin, stdout=stdout, stderr=stderr, cwd=folder.path, env=environment)
+            code = subprocess.call(command, stdin=stdin, stdout=stdout, stderr=stderr, cwd=folder.path, **options)
+        limit.check(code)
+        return code
 
     def _content(self, data: bytes, folder: WorkFolder) -> str | bytes:
         return _decoded(data.replace(os.fsencode(folder.path), b"."))

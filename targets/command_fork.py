@@ -18,18 +18,32 @@ from .workfolder import WorkFolder
 _NOT_TO_PRELOAD = frozenset({"antigravity", "this", "readline", "pdb", "tkinter", "turtle", "idlelib", "rlcompleter"})
 
 
+class TimeLimit:
+    """Hands the case's remaining processor time, which no child inherits, on to a child."""
+
+    def __init__(self) -> None:
+        self.seconds = signal.getitimer(signal.ITIMER_PROF)[0] if sys.platform != "win32" else 0.0
+
+    def impose(self) -> None:
+        signal.setitimer(signal.ITIMER_PROF, self.seconds)
+
+    def check(self, exit_code: int) -> None:
+        if self.seconds and exit_code == -signal.SIGPROF:
+            signal.raise_signal(signal.SIGPROF)  # the case has hung, which pie learns from how this process ends
+
+
 def run_forked(
     start: list[str], args: list[str], folder: WorkFolder, import_roots: list[str]
 ) -> tuple[int, dict[str, list[str]]]:
     """The exit code, with the project's files that it `borrowed` and the standard `modules` that it imported."""
     sys.stdout.flush()
     sys.stderr.flush()
-    time_left = signal.getitimer(signal.ITIMER_PROF)[0]
+    limit = TimeLimit()
     notes = os.path.join(folder.base, "notes")
     if not (pid := os.fork()):
         code = 1
         try:
-            signal.setitimer(signal.ITIMER_PROF, time_left)
+            limit.impose()
             known = set(sys.modules) | _NOT_TO_PRELOAD
             _enter(folder, import_roots)
             borrowed = _borrow_on_demand(folder)
@@ -41,8 +55,7 @@ def run_forked(
         finally:
             os._exit(code)
     code = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
-    if code == -signal.SIGPROF and time_left:
-        signal.raise_signal(signal.SIGPROF)  # the case has hung, which pie learns from how this process ends
+    limit.check(code)
     with suppress(OSError, EOFError), open(notes, "rb") as file:
         return code, marshal.loads(file.read())
     return code, {}

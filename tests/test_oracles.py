@@ -130,6 +130,12 @@ def test_outputs_agree_only_when_they_are_the_same(make):
     assert not Tolerance(1e-9).agree(frozen(make(2)), stored)
 
 
+def test_id_shows_arguments_as_they_are_written():
+    assert (
+        one(Box(1), date(2024, 3, 1), Decimal("1.50")).label() == "1[Box(content=1), datetime.date(2024, 3, 1), 1.50]"
+    )
+
+
 def test_tolerance_in_text_applies_to_decimals_alone():
     agree = Tolerance(1e-3, in_text=True).agree
     assert agree("mean 1.0001 of 5000", "mean 1.0 of 5000")
