@@ -152,7 +152,7 @@ def test_editable_project_in_another_python_gives_the_same_results(project, tmp_
                     ALL = [n + 1 for n in (1, 2)]
 
                 def halves(n):
-                    spare = n
+                    spare = 0
                     yield n // 2
 
                 def check(n):
@@ -178,7 +178,7 @@ def test_editable_project_in_another_python_gives_the_same_results(project, tmp_
 
 def test_demo_runs_from_a_wheel_that_has_one_package(project, tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
-    shutil.copytree(TOP, source, ignore=shutil.ignore_patterns(".*", "tests", "build", "*.egg-info", "__pycache__"))
+    shutil.copytree(TOP, source, ignore=shutil.ignore_patterns(".*", "projects", "build", "*.egg-info", "__pycache__"))
     install = ["install", "--quiet", "--no-deps", "--no-build-isolation", "--target", site, source]
     subprocess.run([sys.executable, "-m", "pip", *install], check=True)
     assert {path.name for path in site.iterdir() if not path.name.endswith(".dist-info")} == {"bin", "pie"}

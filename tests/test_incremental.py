@@ -23,7 +23,7 @@ FILES = {
             return n // 2
     """,
     "rate.txt": "3",
-    "conftest.py": "import pytest\n\n@pytest.fixture\ndef count():\n    return 5\n",
+    "conftest.py": "import pytest\n\n@pytest.fixture\ndef count():\n    return 2\n",
     "test_m.py": """
         import m
 
@@ -37,8 +37,8 @@ FILES = {
 EDITS = [
     # The file, what is replaced, by what, and whether some trials still hold.
     ("m.py", "return 0", "return 4", True),  # a function that only faulty code calls
-    ("rate.txt", "3", "1", True),
-    ("conftest.py", "return 5", "return 0", True),
+    ("rate.txt", "3", "2", True),
+    ("conftest.py", "return 2", "return 5", True),
     ("test_m.py", "== 4", "== 4\n\ndef test_more():\n    assert m.half(7) == 3", True),
     ("m.py", "import pathlib", "import pathlib\nint = abs if False else int", False),
 ]

@@ -83,7 +83,7 @@ def test_dead_worker_is_replaced_and_a_second_run_is_refused(project):
 
 def test_full_disk_is_named_and_damages_nothing(project):
     """A limit on file size stands in for the disk."""
-    process = start(project.write(FILES), preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (450_000,) * 2))
+    process = start(project.write(FILES), preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000,) * 2))
     _, errors = process.communicate(timeout=120)
     assert process.returncode == 3 and "[disk-full]" in errors
     assert stored(project) > 0

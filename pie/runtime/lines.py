@@ -22,19 +22,19 @@ def _import_coverage(fallback: str) -> Any:
 class Lines:
     def __init__(self, sources: list[str], fallback: str) -> None:
         """`fallback` is a folder with coverage in it. Raises ImportError if that will not load either."""
-        core = os.environ.get("COVERAGE_CORE")
-        os.environ["COVERAGE_CORE"] = "ctrace"  # sysmon, the default from Python 3.14, has no contexts
+        settings = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("COVERAGE_")}
         try:
             with warnings.catch_warnings(action="ignore"):
                 coverage = _import_coverage(fallback)
+                # Not sysmon, the default from Python 3.14, which has no contexts.
+                os.environ["COVERAGE_CORE"] = "ctrace" if find_spec("coverage.tracer") else "pytrace"
                 include = [re.sub(r"[\[\]*?]", "?", path) for path in sources]
                 self._coverage = coverage.Coverage(data_file=None, config_file=False, include=include)
-                self._coverage.set_option("run:disable_warnings", ["no-data-collected", "trace-changed", "no-ctracer"])
+                self._coverage.set_option("run:disable_warnings", ["no-data-collected", "trace-changed"])
                 self._coverage.start()
         finally:
-            os.environ.pop("COVERAGE_CORE")
-            if core is not None:
-                os.environ["COVERAGE_CORE"] = core
+            os.environ.pop("COVERAGE_CORE", None)
+            os.environ.update(settings)
 
     def begin(self, case: int) -> None:
         self._coverage.switch_context(str(case))

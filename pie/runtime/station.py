@@ -42,6 +42,7 @@ def main(setup: Setup, stage: str) -> NoReturn:
 class Station:
     def __init__(self, setup: Setup, stage: str) -> None:
         self.stage = stage
+        self.parent = os.getppid()
         self.bench = Bench(setup)
         self.harness: Harness | None = None
         self.trial: Trial | None = None
@@ -137,7 +138,10 @@ class Station:
             self._leave()
 
     def _leave(self) -> NoReturn:
-        _remove(self.bench.setup["scratch"])
+        scratch = self.bench.setup["scratch"]
+        _remove(scratch)
+        if os.getppid() != self.parent:  # pie was killed, and cannot tidy up
+            shutil.rmtree(os.path.dirname(scratch), ignore_errors=True)
         os._exit(0)
 
 

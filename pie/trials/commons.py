@@ -99,6 +99,10 @@ class Commons:
                 fcntl.flock(file, fcntl.LOCK_EX)
             yield
 
+    def restore_all(self) -> None:
+        """After a trial that was stopped before it could say what it did."""
+        self.restore(("write" if path in self._copies else "create", path) for path in self._rules["paths"])
+
     def restore(self, acts: Iterable[tuple[str, str]]) -> None:
         acts = list(acts)
         touched = {target for kind, target in acts if kind in WRITES}

@@ -114,7 +114,11 @@ class Lab:
         self.offers(stage)
         request.pop("series", None)
         with ground.commons.held():
-            run = self._once(stage, request | {"shared": True})
+            try:
+                run = self._once(stage, request | {"shared": True})
+            except BaseException:
+                ground.commons.restore_all()
+                raise
             ground.commons.restore(act for acts in run.acts.values() for act in acts)
         return run
 
