@@ -1,8 +1,8 @@
 """A run from end to end: source, locations, baseline, trials, store."""
 
+import errno
 import gc
 import os
-import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -33,6 +33,7 @@ from .trials.experiment import Flaky, Inputs
 from .trials.lab import Lab
 from .trials.pool import run_locally
 from .trials.sampling import Context
+from .trials.station import disk_full
 from .trials.workspace import Workspace
 
 
@@ -107,11 +108,13 @@ def _seldom_collecting() -> Iterator[None]:
 
 @contextmanager
 def _scratch() -> Iterator[Path]:
-    folder = Path(tempfile.mkdtemp(prefix="pie-")).resolve()
     try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
+        with tempfile.TemporaryDirectory(prefix="pie-", ignore_cleanup_errors=True) as folder:
+            yield Path(folder).resolve()
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        raise disk_full(tempfile.gettempdir()) from error
 
 
 class _Session:

@@ -127,7 +127,7 @@ def interpreter(root: Path, given: str | None) -> str:
         raise UsageError("bad-python", f"{given} does not run as a Python interpreter.", remedy) from None
     if version < 0x030B0000:
         raise UsageError("bad-python", f"{given} is Python {version >> 24}.{version >> 16 & 255}.", remedy)
-    return found
+    return os.path.abspath(found)
 
 
 def job_count(settings: Settings) -> int:

@@ -17,6 +17,11 @@ from .workspace import Workspace, write_first
 _LEAST_FREE_BYTES = 8 << 20
 
 
+def disk_full(folder: str) -> TargetError:
+    remedy = "Free some space or set TMPDIR; the same command then resumes."
+    return TargetError("disk-full", f"The disk that holds {folder} is full.", remedy)
+
+
 class StationLostError(Exception):
     """The station died, through no fault of the trial's."""
 
@@ -87,8 +92,7 @@ class Station:
         """On a full disk tests fail for no fault of the code's."""
         folder = self._folder.parent
         if folder.exists() and shutil.disk_usage(folder).free < _LEAST_FREE_BYTES:
-            remedy = "Free some space or set TMPDIR; the same command then resumes."
-            raise TargetError("disk-full", f"The disk that holds {folder.parent} is full.", remedy)
+            raise disk_full(str(folder.parent))
 
     def dismiss(self) -> None:
         """Asks it to end its trial and leave. Any thread may call this."""

@@ -55,6 +55,11 @@ class Workspace:
             name: value for name, value in os.environ.items() if not name.startswith(("COV_CORE_", "COVERAGE_PROCESS"))
         }
         hash_seed = inherited.get("PYTHONHASHSEED", "")
+        scripts, path = os.path.dirname(self.python), inherited.get("PATH", os.defpath)
+        if os.path.exists(os.path.join(os.path.dirname(scripts), "pyvenv.cfg")) and scripts not in path.split(
+            os.pathsep
+        ):
+            inherited["PATH"] = scripts + os.pathsep + path  # as when it is activated, for tests that run its scripts
         return inherited | {
             **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder / "tmp")),
             "HYPOTHESIS_STORAGE_DIRECTORY": str(folder / "hypothesis"),
