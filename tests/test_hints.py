@@ -4,7 +4,7 @@ import textwrap
 
 import pytest
 
-from pie.advice.assertions import assertion
+from pie.advice.assertions import assertion, differing_field
 from pie.advice.effort import cases_needed
 from pie.advice.hints import Adviser
 from pie.advice.hotspots import hotspots
@@ -94,6 +94,7 @@ def test_no_value_is_suggested_by_running_what_could_hang_or_harm(measured, valu
         ("0.5", "0.5000000001", "r == 0.5"),
         ("(0, 1)", "(Decimal('0'), 1)", "type(r[0]) is int"),
         ("None", "0", "r is None"),
+        ("Version(_build=1)", "Version(_build=2)", None),
         ("Utc()", "Offset(hours=0)", "type(r) is Utc"),
         ("Big(n=1, rows=[1 …90 items #ab])", "Big(n=2, rows=[1 …90 items #ab])", "r.n == 1"),
         ("[1 …90 items #ab]", "[1 …90 items #cd]", None),
@@ -102,6 +103,41 @@ def test_no_value_is_suggested_by_running_what_could_hang_or_harm(measured, valu
 )
 def test_the_assertion_is_on_the_part_that_differs_and_would_fail_on_the_faulty_value(original, faulty, check):
     assert assertion("r", original, faulty) == (check and f"`assert {check}`")
+
+
+@pytest.mark.parametrize(
+    ("original", "faulty", "field"),
+    [
+        ("…3, _LFU__counter=Counter({1: -3})), f=g", "…3, _LFU__counter=Counter({1: -2})), f=g", "__counter"),
+        ("A(b=B(c=1), d=[1, 2] …)", "A(b=B(c=1), d=[1] …)", "d"),
+        ("…m'}, 'align': None, 'zero': False, 'width': ''}", "…m'}, 'align': None, 'width': ''}", "'zero'"),
+        ("A(b=1, c=2)", "A(b=1)", "c"),
+        ("(1, 2)", "(1, 3)", None),
+    ],
+)
+def test_the_field_that_differs_is_found_in_a_snapshot_that_was_cut(original, faulty, field):
+    assert differing_field(original, faulty) == field
+
+
+@pytest.mark.parametrize(
+    ("original", "mutated", "minor"),
+    [
+        ("a.add('-v', help='Be loud')", "a.add('-v', help='Be loudX')", True),
+        ("a.add('-v', help='Be loud')", "a.add('-v')", True),
+        ("a.add('-v', help='Be loud')", "a.add('-vX', help='Be loud')", False),
+        ("message = f'bad {a}'", "message = f'bad {a}X'", True),
+        ("message = decode(a, 'hex')", "message = decode(a, 'hexX')", False),
+    ],
+)
+def test_only_wording_is_taken_for_wording(measured, original, mutated, minor):
+    [hotspot] = hotspots(measured(f"def f(a):\n    {original}", edit_to(mutated)))
+    assert hotspot.minor == minor
+
+
+def test_a_value_that_feeds_only_dead_code_is_not_given_a_test_that_cannot_exist(measured):
+    source = "def f(a):\n    x = a + 1\n    x = g(x)\n    return a"
+    [hotspot] = hotspots(measured(source, edit_to("x = a + 2"), witness=Witness("t", "1", "2")))
+    assert "`x` goes only to line 3, whose value reaches no output" in hotspot.remedy
 
 
 def test_wording_and_metadata_rank_below_logic_and_unexecuted_code(measured):

@@ -11,6 +11,8 @@ from .phrases import code
 
 _STANDARD = re.compile(r"datetime\.\w+\([^()]*\)")
 _RAISES = re.compile(r"raises (\w+)")
+_TOKEN = re.compile(r"(?P<attribute>\w+)=|(?P<key>'\w+'): |'[^'\s]*'|[][(){}]")
+_MANGLED = re.compile(r"^_[A-Za-z]\w*?(?=__)")
 _LONGEST = 120
 
 
@@ -21,9 +23,32 @@ def assertion(subject: str, original: str, faulty: str) -> str | None:
         return _by_field_name(subject, original, faulty)
     while step := _differing_part(right, wrong):
         access, right, wrong = step
+        if access.startswith("._"):
+            return None  # a test should not reach into private state
         subject += access
     check = _check(subject, right, wrong)
     return code(f"assert {check}", _LONGEST) if check and len(f"assert {check}") <= _LONGEST else None
+
+
+def differing_field(original: str, faulty: str) -> str | None:
+    """The name of the innermost attribute in which two snapshots first differ, or else the key. They may be cut."""
+    common = next((at for at, (a, b) in enumerate(zip(original, faulty, strict=False)) if a != b), None)
+    if common is None:
+        return None
+    opened: list[str | None] = [None]
+    for token in _TOKEN.finditer(original):
+        # Where the faulty value lacks a field, the two part at the comma before it.
+        if token.start() > common + 2 * original.startswith(", ", common) or (
+            token.start() == common and token[0] in ")]}"
+        ):
+            break
+        if token[0] in "([{":
+            opened.append(None)
+        elif token[0] in ")]}":
+            opened = opened[:-1] or [None]
+        elif name := token["attribute"] or (None if any(opened[:-1]) else token["key"]):
+            opened[-1] = _MANGLED.sub("", name)
+    return next(filter(None, reversed(opened)), None)
 
 
 def raises(original: str, faulty: str) -> str | None:
@@ -104,8 +129,8 @@ def _check(subject: str, right: ast.expr, wrong: ast.expr | None) -> str | None:
 def _by_field_name(subject: str, original: str, faulty: str) -> str | None:
     """A snapshot that was cut short does not parse, but may still show a field of the outermost object."""
     rights, wrongs = _outer_fields(original), _outer_fields(faulty)
-    name = next((name for name, value in rights.items() if wrongs.get(name, value) != value), None)
-    return assertion(f"{subject}.{name}", rights[name], wrongs[name]) if name else None
+    name = next((name for name, value in rights.items() if wrongs.get(name, value) != value), "_")
+    return None if name.startswith("_") else assertion(f"{subject}.{name}", rights[name], wrongs[name])
 
 
 def _outer_fields(text: str) -> dict[str, str]:

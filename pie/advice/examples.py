@@ -92,7 +92,7 @@ def _candidates(value: Any, hints: list[Any]) -> Iterator[Any]:
     elif isinstance(value, str):
         for text in (hint for hint in hints if isinstance(hint, str) and not _PATTERN.search(hint)):
             yield from (f"a{text}b", f"a{text}{text}b", text + value, value + text, text)
-        yield from (value.upper(), value.lower(), f" {value} ", "")
+        yield from (value.upper(), value.lower(), value + value[-1:], f" {value} ", "")
     elif isinstance(value, list | tuple):
         yield from (value[::-1], value[:1], value * 2, value[:0])
     if None in hints:

@@ -15,12 +15,12 @@ from .edits import Change, change_of, target_of, tree_of
 from .examples import example, plain
 from .module import Module
 from .phrases import code, contrast, cut, listed
-from .remedies import for_masked, for_unchecked
+from .remedies import for_masked, for_unchecked, source_of
 from .triggers import trigger
 
 _VARIABLES_SHOWN = 3
 _VALUES_SHOWN = 6
-_ABSENT = ("nothing", "'nothing'", "'skipped'")
+_ABSENT = ("nothing", "'nothing'")
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +85,7 @@ class Adviser:
         elif witness.function:
             told, remedy = _received(witness), for_unchecked(witness)
         else:
-            told = _lost(location, witness)
+            told = _lost(location, operator, witness)
             remedy = for_masked(self.module(location.file), location, change, operator, witness)
         if kind := low_value(location, fault.fault):
             remedy += f" The fault changes only {kind}, so a waiver may serve as well."
@@ -144,12 +144,18 @@ def _some(values: list[str]) -> str:
     return listed([code(value) for value in shown])
 
 
-def _lost(location: Location, witness: Witness) -> str:
+def _lost(location: Location, operator: str, witness: Witness) -> str:
     original, faulty = contrast(witness.original, witness.faulty)
     target = target_of(tree_of(location))
-    if witness.faulty in _ABSENT:
-        what = f"the item {original} was skipped" if location.kind == "for" else "the statement was skipped"
-    elif witness.original in _ABSENT:
+    if location.kind == "for" and not operator and witness.faulty == "'skipped'":
+        what = f"the item {original} was skipped"
+    elif (operator == "statement-deletion" and (not target or witness.faulty in _ABSENT)) or (
+        not operator and witness.faulty == "'skipped'"
+    ):
+        what = "the context manager was left out" if location.kind == "with" else "the statement was skipped"
+    elif witness.faulty == "nothing":
+        what = f"{original} was left out"
+    elif witness.original == "nothing":
         what = f"the statement also computed {faulty}"
     else:
         names = {
@@ -166,5 +172,5 @@ def _lost(location: Location, witness: Witness) -> str:
 
 def _received(witness: Witness) -> str:
     original, faulty = contrast(witness.original_output or "nothing", witness.faulty_output or "nothing")
-    test, function = code(witness.case, 120), code(witness.function or "")
+    test, function = code(witness.case, 120), source_of(witness)
     return f"{test} received {faulty} from {function} instead of {original}, and passed."

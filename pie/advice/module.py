@@ -113,5 +113,7 @@ def _sink_above(name: ast.Name, statement: ast.stmt) -> Sink | None:
         # A wrong bound of a slice is not lost in it.
         if (kind := lossy(parent)) and not isinstance(node, ast.Slice):
             return Sink(parent, node, kind, statement)
+        if isinstance(parent, ast.Attribute | ast.Subscript) and lossy(parents.get(parent, parent)) != "normalising":
+            return None  # what goes on from here is a part of the value, or something looked up with it
         node = parent
     return None

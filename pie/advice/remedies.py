@@ -9,28 +9,45 @@ import re
 
 from ..model import Location, Witness
 from ..runtime.sites import Function, Site
-from .assertions import assertion, raises
+from .assertions import assertion, differing_field, raises
 from .edits import Change, callee, target_of, tree_of, value_of
 from .lossy import LOSES
 from .module import Module, Sink
 from .phrases import code
 from .triggers import decides, trigger
+from .variables import unused
+
+_PRINTED = "<printed>"
 
 
 def for_unchecked(witness: Witness) -> str:
-    function, original, faulty = witness.function or "", witness.original_output or "", witness.faulty_output or ""
-    test, name = code(witness.case, 120), code(function)
+    original, faulty = witness.original_output or "", witness.faulty_output or ""
+    test, name = code(witness.case, 120), source_of(witness)
+    if witness.function == _PRINTED:
+        return f"In {test}, capture what is printed, with `capsys`, and compare all of it."
     if expecting := raises(original, faulty):
         return f"In {test}, call {name} under {expecting}."
     if faulty.startswith("raises ") or "nothing" in (original, faulty):
         return f"In {test}, assert on every result of {name}, and let no exception from it pass unseen."
     if argument := re.match(r"(\w+)=", original):  # a function that returns nothing shows its arguments
         owner = "obj" if argument[1] == "self" else argument[1]
-        check = assertion(owner, *(text.removeprefix(argument[0]) for text in (original, faulty)))
-        return f"In {test}, check what {name} changes" + (f": {check}." if check else " in its arguments.")
-    if check := assertion("result", original, faulty):
+        if check := assertion(owner, *(text.removeprefix(argument[0]) for text in (original, faulty))):
+            return f"In {test}, check what {name} changes: {check}."
+    elif check := assertion("result", original, faulty):
         return f"In {test}, check the result of {name}: {check}."
-    return f"In {test}, assert on the part of the result of {name} that differs, with a value written out in the test."
+    field = differing_field(original, faulty)
+    if field and field.startswith("_"):
+        return f"In {test}, after {name}, go on to assert on public behaviour that depends on {code(field)}."
+    if field and field != "self":
+        return f"In {test}, after {name}, assert on {code(field)}, with a value written out in the test."
+    what = f"what {name} changes in its arguments" if argument else f"the whole result of {name}"
+    return f"In {test}, compare {what} with a value written out in the test."
+
+
+def source_of(witness: Witness) -> str:
+    """What handed the test its different result."""
+    function = witness.function or ""
+    return "the printed output" if function == _PRINTED else code(function.replace("<locals>.", ""))
 
 
 def for_masked(module: Module, location: Location, change: Change | None, operator: str, witness: Witness) -> str:
@@ -51,6 +68,10 @@ def for_masked(module: Module, location: Location, change: Change | None, operat
             check = assertion("result", witness.original, witness.faulty) if location.kind == "return" else None
             ending = f": {check} for the witness's input." if check else ", and assert on all that it gives."
             return f"Call {function} directly in a test, so that it reaches this line{ending}"
+        case "with" if operator == "statement-deletion" or not change:
+            return f"Add {test} whose result depends on what {code(f'with {location.text}')} sets up or cleans up."
+        case "call" | "del" | "break" | "continue" if operator == "statement-deletion":
+            return f"Add {test} that asserts on the effect of {code(location.text)}."
         case "assign" if site and (remedy := _for_assignment(module, location, site, change, witness)):
             return remedy
     if change and isinstance(change.parent, ast.Call) and change.old is not change.parent.func:
@@ -75,7 +96,12 @@ def _for_assignment(
         check = assertion(target.id, witness.original, witness.faulty)
         return f"Add a test whose result depends on {code(target)}" + (f", or pin it: {check}." if check else ".")
     if flow and (readers := flow.readers(site.statement)):
-        name, statement = readers[0]
+        edited = _edited_variable(change)
+        name, statement = next((read for read in readers if read[0].id == edited), readers[0])
+        dead = unused(flow)
+        if name.id not in flow.escaping and all((one, _assigned(one)) in dead for _, one in readers):
+            only = f"{code(name)} goes only to line {statement.lineno}, whose value reaches no output"
+            return f"{only}, so no test can see it. Use that value, or remove both."
         use = code(ast.unparse(statement).split("\n")[0], 60)
         return f"Add {test} whose result depends on {code(name)} in {use} (line {name.lineno})."
     stored = [node for node in ast.walk(site.node) if isinstance(getattr(node, "ctx", None), ast.Store)]
@@ -84,6 +110,20 @@ def _for_assignment(
     )
     if target and is_local and not isinstance(site.node, ast.AugAssign):
         return f"Nothing reads this value of {code(target)}. Return it, so that a test can check it, or remove it."
+    return None
+
+
+def _assigned(statement: ast.stmt) -> str | None:
+    return getattr(target_of(statement), "id", None)
+
+
+def _edited_variable(change: Change | None) -> str | None:
+    """In `a, b = x, y`, the one whose value holds the edit."""
+    match change and change.path:
+        case [ast.Assign([ast.Tuple(names)]), ast.Tuple(values), edited, *_] if len(names) == len(values):
+            return next(
+                (getattr(name, "id", None) for name, value in zip(names, values, strict=True) if value is edited), None
+            )
     return None
 
 

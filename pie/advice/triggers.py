@@ -7,6 +7,7 @@ from .edits import Change, callee, target_of, value_of
 from .phrases import code, contrast, listed
 
 _SHORT = 50
+_NO_VALUE = (ast.Slice, ast.GeneratorExp, ast.Starred, ast.Lambda)
 _PAIRS = ((ast.Eq, ast.NotEq), (ast.Is, ast.IsNot), (ast.In, ast.NotIn), (ast.Lt, ast.GtE), (ast.Gt, ast.LtE))
 _OPPOSITE: dict[type, type[ast.cmpop]] = {one: other for pair in _PAIRS for one, other in (pair, pair[::-1])}
 _RECEIVER = {
@@ -66,6 +67,11 @@ def _own_condition(change: Change, operator: str) -> str | None:
             dropped = next((one for one in (*old.args, *old.keywords) if ast.dump(one) not in kept), None)
             if dropped and callee(old) in ("min", "max") and isinstance(dropped, ast.expr):
                 return decides(old, dropped)
+            if isinstance(dropped, ast.Starred) or (isinstance(dropped, ast.keyword) and not dropped.arg):
+                return f"{code(dropped.value)} is not empty"
+            value = dropped.value if isinstance(dropped, ast.keyword) else dropped
+            if isinstance(value, ast.Name) or (isinstance(value, ast.Attribute) and value.attr.islower()):
+                return f"{code(value)} is not what {code(old.func)} would take by default"
             return f"the argument {code(dropped)} changes what {code(old.func)} does" if dropped else None
         case "string", ast.Constant(), _ if isinstance(parent, ast.Call) and parent.args[:1] == [old]:
             return _found(parent)
@@ -81,7 +87,7 @@ def _own_condition(change: Change, operator: str) -> str | None:
 def _differs(change: Change) -> str:
     """The smallest enclosing expression that has a variable in it, with and without the edit."""
     old, new = change.old, change.new
-    olds = [node for node in change.path if isinstance(node, ast.expr) and not isinstance(node, ast.Slice)]
+    olds = [node for node in change.path if isinstance(node, ast.expr) and not isinstance(node, _NO_VALUE)]
     telling = [node for node in olds if not isinstance(node, ast.Name) and _has_variable(node)]
     if telling and telling[-1] is not old:
         old, new = telling[-1], _counterpart(change, telling[-1])

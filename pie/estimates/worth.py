@@ -12,7 +12,10 @@ _METADATA = re.compile(
     r"(__\w+__|TYPE_CHECKING)\s*[:+]?[^=]*=|\w+\s*(:[^=]+)?=\s*(\w+\.)?(TypeVar|ParamSpec|NewType|getLogger)\("
 )
 _ALIAS = re.compile(r"\w+\s*:\s*\S*TypeAlias\b|[A-Z]\w*[a-z]\w*\s*=\s*(\w+\.)*[A-Z]\w*[a-z]\w*\[")
-_MESSAGE = re.compile(r"_?(\w+_)?(msg|message|errmsg)\s*\+?=(?!=)")
+_MESSAGE = re.compile(
+    r"""\w*(msg|message)\w*\s*\+?=[\s(\[_]*f?['"]|\w*(msg|message)_(list|parts|lines)\.(append|extend)\("""
+)
+_HELP = re.compile(r"""[\s,]*\b(help|epilog|metavar)\s*=[\s(_]*f?(?:"[^"]*"|'[^']*')""")
 _DIAGNOSTIC = re.compile(r"(warnings\.)?warn\(|(self\.)?_?(log|logger|logging)\.\w+\(", re.IGNORECASE)
 
 
@@ -27,6 +30,8 @@ def low_value(location: Location, fault: Fault) -> str | None:
         return "wording"
     if _MESSAGE.match(location.text) or (location.kind == "assert" and name == "string"):
         return "wording"
+    if isinstance(fault, Mutant) and name in ("string", "dropped-argument") and _HELP.search(location.text):
+        return "wording" if _HELP.sub("", location.text) == _HELP.sub("", location.mutated(fault)) else None
     return None
 
 
@@ -40,7 +45,9 @@ def worth(location: Location, fault: Fault) -> float:
 
 
 def _may_change_nothing(location: Location, mutant: Mutant) -> bool:
-    """0 for None is as false as ever, and a value that is dropped from a cast is the same value."""
+    """0 for None is as false as ever, a cast does nothing, and a variable is deleted only to free memory."""
+    if location.kind == "del" and location.text.removeprefix("del").strip().isidentifier():
+        return True
     is_falsy = mutant.operator == "constant" and mutant.replacement == "0"
     return is_falsy or (mutant.operator in ("wrong-variable", "string") and "cast(" in location.text)
 
