@@ -6,9 +6,14 @@ from typing import TYPE_CHECKING, Any
 from .errors import PieError, TargetError, UsageError
 
 if TYPE_CHECKING:
+    from .advice.comparison import compare
+    from .advice.explanation import explain
+    from .advice.hotspots import hotspots
+    from .advice.loss import information_loss
     from .api import load, run
     from .assessment import Assessment, assess
     from .auditing import audit
+    from .calibration.calibrating import calibrate
     from .estimates.analysis import Analysis
     from .merging import merge
     from .mutators.operators import Edit, Fragment, Operator
@@ -26,7 +31,12 @@ __all__ = [
     "UsageError",
     "assess",
     "audit",
+    "calibrate",
     "campaign",
+    "compare",
+    "explain",
+    "hotspots",
+    "information_loss",
     "load",
     "merge",
     "plan",
@@ -36,9 +46,14 @@ __all__ = [
 
 # Imported on first use, so that `import pie` and `pie --help` load neither scipy nor libcst.
 _HOMES = {
+    ".advice.comparison": ("compare",),
+    ".advice.explanation": ("explain",),
+    ".advice.hotspots": ("hotspots",),
+    ".advice.loss": ("information_loss",),
     ".api": ("load", "run"),
     ".assessment": ("Assessment", "assess"),
     ".auditing": ("audit",),
+    ".calibration.calibrating": ("calibrate",),
     ".estimates.analysis": ("Analysis",),
     ".merging": ("merge",),
     ".mutators.operators": ("Edit", "Fragment", "Operator"),

@@ -4,7 +4,8 @@ A trial is kept only if nothing that it could depend on differs. The fingerprint
 
     world           settings, dependencies, and all that runs or is read at import
     everything      every unit; for trials whose needs are not known
-    background      the cases that leave state behind; for hidden faults, which rest on the whole suite
+    scene           which cases leave state behind
+    background      the code that those cases run; for hidden faults, which rest on the whole suite
     location ID     the cases that run a location
     unit NAME       see `pie.source.units`
     input KIND:X    the raw inputs; while these are all the same, not even the baseline is run again
@@ -95,6 +96,7 @@ def fingerprints(record: Record, baseline: Baseline, units: Units, settings: str
     steady = [f"unit {name}" for name in names if not name.startswith("folder:") or name not in baseline.uses[STARTUP]]
     prints["everything"] = digest((summed(steady), baseline.cases))
     prints["background"] = prints["everything"]
+    prints["scene"] = digest([baseline.cases[case] for case in sorted(baseline.influential)])
     if baseline.stateful is not None:
         cases = sorted(case for case in baseline.stateful | baseline.linked if case >= 0)
         functions = {f"unit {name}" for case in cases for name in baseline.uses[case]}
@@ -117,7 +119,7 @@ def contents_print(prints: Mapping[str, str]) -> str:
 
 def carry_over(old: Record, stored: Mapping[str, str], new: Record, prints: dict[str, str], units: Units) -> None:
     """Adds to `new` the trials of `old` that still hold, and to `prints` what they depend on."""
-    if stored.get("world") != prints["world"]:
+    if stored.get("world") != prints["world"] or stored.get("scene") != prints["scene"]:
         return
     prints |= unit_prints(units, [name[5:] for name in stored if name.startswith("unit ") and name not in prints])
     changed = {name for name, value in prints.items() if stored.get(name) != value}

@@ -253,6 +253,22 @@ def test_test_that_never_runs_the_line_reveals_through_state(many):
     assert many.verdicts(9) == {"revealed"}
 
 
+def test_fault_that_an_earlier_test_disarms_is_hidden(project):
+    project.write(
+        {
+            "m.py": """
+                STRICT = [True]
+
+                def check(n):
+                    limit = n + 0
+                    assert limit == n or not STRICT
+            """,
+            "test_m.py": "import m\ndef test_relax():\n    m.STRICT.clear()\ndef test_check():\n    m.check(1)\n",
+        }
+    )
+    assert project.run().mutant(4, "1")["verdict"] == "hidden"
+
+
 def test_results_depend_on_neither_jobs_nor_fork(project):
     tests = "import pytest, m\n@pytest.mark.parametrize('n', range(40))\ndef test(n):\n    assert m.f(n) % 2 == n % 2\n"
     project.write({"m.py": "STEP = 2\n\ndef f(n):\n    return n + STEP\n", "test_m.py": tests})

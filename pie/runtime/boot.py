@@ -45,7 +45,7 @@ def join_trial(journal: str) -> None:
     request = first_record(journal) if os.path.exists(journal) else None
     if request:
         setup = first_record(request["setup"])
-        load(setup, "_pie.runtime.trial").join(setup, request)
+        load(setup, "_pie.runtime.joining").join(setup, request)
 
 
 if __name__ == "__main__":

@@ -31,6 +31,7 @@ _SHOWN = names(
     "bytearray StringIO BytesIO ndarray count lock RLock Random ContextVar list_iterator tuple_iterator range_iterator"
 )
 _MACHINERY = names("typing pytest _pytest pluggy _pie")
+_SHARED_RANDOM = getstate.__self__  # type: ignore[attr-defined]
 _MARKS = names("Mark MarkDecorator ParameterSet")
 
 
@@ -43,6 +44,8 @@ def way_of(item: object) -> Literal["fixed", "referents", "shown", "both", "weak
         return "referents" if class_name(cls) in _MARKS else "fixed"
     if cls is WeakKeyDictionary:
         return "weak"
+    if item is _SHARED_RANDOM:
+        return "fixed"  # it is seeded anew for each case
     if name in _SHOWN or _is_logger(item):
         return "shown"
     if name in _FIXED or (base.__module__.startswith("numpy") and "random" not in base.__module__):
@@ -83,7 +86,6 @@ def ambient() -> tuple[object, ...]:
         hash(frozenset(item for item in os.environ._data.items() if b"PYTEST_CURRENT_TEST" not in item)),  # type: ignore[attr-defined]
         sys.getrecursionlimit(),
         len(sys._current_frames()),
-        hash(getstate()[1]),
         modules["_locale"].setlocale(modules["_locale"].LC_ALL) if "_locale" in modules else None,
         repr(modules["decimal"].getcontext()).partition("flags")[0] if "decimal" in modules else None,
         (modules["logging"].root.level, modules["logging"].root.manager.disable) if "logging" in modules else None,

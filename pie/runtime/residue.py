@@ -118,7 +118,9 @@ class Residue:
             [key, value]
             for mapping in self._old.weak + new.weak
             for key, value in list(mapping.items())
-            if type(key).__eq__ is not object.__eq__ or is_held(key) or is_a(key, (type, FunctionType, ModuleType))
+            if any("__eq__" in vars(cls) for cls in type(key).__mro__[:-1])
+            or is_held(key)
+            or is_a(key, (type, FunctionType, ModuleType))
         ]
 
     def _walk(self, pending: list[Any], found: _Found, most: int) -> list[object]:

@@ -12,7 +12,7 @@ import sys
 from importlib import import_module
 from typing import NoReturn
 
-from . import facts, limits
+from . import facts, limits, staying
 from .bench import Bench
 from .harness import Harness
 from .protocol import Request, Setup, read_first
@@ -72,7 +72,10 @@ class Station:
         if stage == self.stage:
             self._become_trial(self._serve())
         if self.trial:
-            self.trial.reach(stage, self.harness)
+            self.trial.reach(stage)
+            if stage == "collected":
+                assert self.harness
+                staying.carry_out(self.trial, self.harness)
 
     def _become_trial(self, request: Request) -> None:
         limits.die_with_parent()

@@ -73,6 +73,11 @@ class Baseline:
         return SPARE_MEMORY + 2 * int(self.facts["memory"])
 
     @property
+    def influential(self) -> frozenset[int]:
+        """The cases on which a later one may depend."""
+        return frozenset(self.runnable) if self.stateful is None else (self.stateful | self.linked) - self.fatal
+
+    @property
     def runnable(self) -> list[int]:
         return [index for index in range(len(self.cases)) if index not in self.fatal]
 

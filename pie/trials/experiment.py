@@ -52,6 +52,8 @@ def carry_out(context: Context, task: Task, latest: str | None = None) -> Iterat
                 return
             problem = f"{_name(context, min(odd))} fails when the statement is watched, even with no fault"
             continue
+        elif not sample.stands_alone():
+            continue
         elif all(map(sample.reaches, task.entries)):
             yield from _try_faults(sample)
             return

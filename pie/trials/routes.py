@@ -8,12 +8,14 @@ from ..runtime.protocol import STAGES
 from .baseline import Baseline
 from .lab import Lab
 
+MOST_IN_SCENE = 60
+
 
 @dataclass(frozen=True)
 class Route:
     stage: str
     extent: Literal["sample", "prefix", "suite"]
-    """The sample alone, or with every case before its last, or with all the others."""
+    """The sample with the few cases that set the scene for it, or with every case before its last, or with all."""
 
     @property
     def is_plain(self) -> bool:
@@ -22,8 +24,15 @@ class Route:
 
     def cases(self, sample: list[int], baseline: Baseline) -> list[int]:
         if self.extent == "sample":
-            return sample
+            scene = scene_for(sample, baseline)
+            return sorted({*sample, *scene}) if len(scene) <= MOST_IN_SCENE else sample
         return [case for case in baseline.runnable if self.extent == "suite" or case <= max(sample, default=-1)]
+
+
+def scene_for(sample: list[int], baseline: Baseline) -> set[int]:
+    """The other cases that come before some of the sample in the suite, and may leave something behind for them."""
+    last = max(sample, default=-1)
+    return {case for case in baseline.influential if case < last}.difference(sample)
 
 
 def routes(lab: Lab, baseline: Baseline, latest: str) -> Iterator[Route]:
@@ -32,6 +41,7 @@ def routes(lab: Lab, baseline: Baseline, latest: str) -> Iterator[Route]:
     stages = [stage for stage in stages if baseline.warm or stage != "collected"]
     for turn, stage in enumerate(stage for stage in stages if lab.offers(stage)):
         if turn < 2:
-            yield Route(stage, "sample")
+            if not lab.exhaustive or len(baseline.influential) <= MOST_IN_SCENE:
+                yield Route(stage, "sample")
             yield Route(stage, "prefix")
         yield Route(stage, "suite")

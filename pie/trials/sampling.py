@@ -1,7 +1,7 @@
 """Running faults on a sample of cases, between no-fault runs of the same cases, and reading off what differed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from zlib import crc32
 
@@ -13,7 +13,7 @@ from .comparison import first_difference, readable
 from .control import strays
 from .lab import Lab
 from .plan import Entry, Task
-from .routes import Route
+from .routes import MOST_IN_SCENE, Route, scene_for
 from .run import STARTUP, Run
 
 _MOST_INPUTS = 12
@@ -66,7 +66,7 @@ class Sample:
 
     def _run(self, request: Request, hurry: Hurry | None) -> Run:
         lab = self.context.lab
-        return lab.run(self.route.stage, self.completed(request), hurry, isolated=self.route.extent == "sample")
+        return lab.run(self.route.stage, self.completed(request), hurry, isolated=self._cases == self.measured)
 
     def completed(self, request: Request) -> Request:
         plain = self.route.is_plain
@@ -80,6 +80,16 @@ class Sample:
 
     def strays(self, run: Run) -> set[int]:
         return strays(run, self.context.baseline, self._cases)
+
+    def stands_alone(self) -> bool:
+        """Where the scene was too large to run, whether the locations compute the same values without it."""
+        baseline = self.context.baseline
+        if self.route.extent != "sample" or len(scene_for(self.measured, baseline)) <= MOST_IN_SCENE:
+            return True
+        in_order, again = Sample(self.context, self.task, replace(self.route, extent="prefix")).clean, self.run_clean()
+        runs = in_order, self.clean, again
+        pairs = (([case], entry.index) for case in self.measured for entry in self.task.entries)
+        return all(first_difference(*(_events(run, *pair) for run in runs)) is None for pair in pairs)
 
     def reaches(self, entry: Entry) -> bool:
         """Whether the probe fired as the baseline says that it should, which proves that faults get in."""

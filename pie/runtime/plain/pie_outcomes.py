@@ -7,7 +7,7 @@ from typing import Any
 _boot = runpy.run_path(os.path.join(os.path.dirname(os.path.dirname(__file__)), "boot.py"))
 _journal = os.environ["PIE_PLAIN_JOURNAL"]
 _request = _boot["first_record"](_journal)
-_send = _boot["load"](_request["setup"], "_pie.runtime.trial").contain(_request, _journal)
+_send = _boot["load"](_request["setup"], "_pie.runtime.joining").contain(_request, _journal)
 _is_worker = "PYTEST_XDIST_WORKER" in os.environ
 
 

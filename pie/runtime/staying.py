@@ -1,0 +1,88 @@
+"""What a trial does once its cases are collected: run them and leave, or stay for the next request of its series."""
+
+import gc
+import os
+import random
+import signal
+from os import _exit, getpid, listdir
+from typing import NoReturn
+
+from . import limits
+from .cases import run_cases
+from .harness import Harness
+from .protocol import read_first
+from .supervisor import Leash
+from .trial import Trial
+
+
+def carry_out(trial: Trial, harness: Harness) -> NoReturn:
+    try:
+        if trial.bench.leash and not trial.bench.places:
+            _hold(trial, harness, trial.bench.leash)
+        _run_series(trial, harness)
+    except MemoryError:
+        _exit(1)
+    except Exception as error:
+        trial.stop("lost", f"pie's own code failed in the test process: {error!r}")
+
+
+def _hold(trial: Trial, harness: Harness, leash: Leash) -> None:
+    """Keeps a fault that went in at import, and forks for each request, so that start-up is paid for once."""
+    trial.bench.leash = None
+    if trial.guard.has_acted or not trial.bench.can_fork():
+        return
+    state = random.getstate()
+    while True:
+        limits.limit_processor_time(0)
+        gc.freeze()
+        trial.guard.is_paused = True
+        pid = os.fork()
+        trial.guard.is_paused = False
+        if not pid:
+            trial.pid = getpid()
+            random.setstate(state)
+            trial.send("done", run_cases(trial, harness))
+            _exit(trial.guard.has_acted or bool(listdir(trial.bench.temporary)))
+        status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        if status < 0:
+            signal.raise_signal(-status)  # so that the supervisor sees how it ended
+        if status:
+            _exit(0)
+        _await_request(trial, leash)
+        for stage, seen in trial.stages.items():
+            trial.send("stage", stage, seen)
+
+
+def _await_request(trial: Trial, leash: Leash) -> None:
+    limits.limit_processor_time(0)
+    leash.pull()
+    if not leash.wait():
+        _exit(0)
+    trial.take(read_first(trial.bench.journal))
+    trial.send("pid", trial.pid)
+    trial.begin(-1, 0)
+
+
+def _run_series(trial: Trial, harness: Harness) -> NoReturn:
+    """Runs the request, and later ones of its series for as long as the process can be put back as it was."""
+    bench = trial.bench
+    state = random.getstate() if bench.leash else ()
+    while True:
+        done = run_cases(trial, harness)
+        if not (bench.leash and _rewind(trial, harness)):
+            trial.stop("done", done)
+        trial.send("done", done | {"pristine": bench.first_state is not None and trial.state() == bench.first_state})
+        _await_request(trial, bench.leash)
+        random.setstate(state)
+        trial.outputs.forget()
+        trial.probe = trial.new_probe()
+        trial.patch()
+        trial.send("stage", "collected", trial.probe.collect(detail=True))
+
+
+def _rewind(trial: Trial, harness: Harness) -> bool:
+    trial.begin(-3, 0)
+    is_unpatched = trial.bench.injector.unpatch()
+    trial.probe.begin(0, measured=False)
+    left_nothing = not trial.guard.has_acted and not listdir(trial.bench.temporary)
+    return is_unpatched and left_nothing and harness.rewind()
