@@ -276,3 +276,9 @@ def test_results_depend_on_neither_jobs_nor_fork(project):
     first, *others = (project.run("--seed", "7", "--out", f".pie/{n}", *way)["locations"] for n, way in enumerate(ways))
     assert others == [first, first]
     assert 0 < first[1]["propagation"]["estimate"] < 1
+
+
+def test_noise_in_a_loop_does_not_hide_a_later_infection(project):
+    source = "import time\n\ndef f():\n    for n in range(12):\n        note = time.time(), n > 9\n"
+    results = project.write({"m.py": source, "test_m.py": "import m\ndef test():\n    m.f()\n"}).run()
+    assert (results.mutant(5, ">=")["infected"], results.mutant(5, "10")["infected"]) == (1, 1)

@@ -83,7 +83,7 @@ def _run_one(trial: Trial, harness: Harness, case: int, place: int, following: i
     detail = request.get("detail", False)
     is_known = brief is not None and case >= 0
     trial.begin(case, (brief["seconds"][case] if is_known else max(brief["seconds"])) if brief else 0)
-    trial.probe.begin(trial.case_key(case), is_measured)
+    trial.probe.begin(trial.case_key(case), is_measured, request.get("expected", {}).get(case, ()))
     trial.guard.begin()
     if trial.lines:
         trial.lines.begin(case)

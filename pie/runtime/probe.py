@@ -2,7 +2,7 @@
 
 import builtins
 from _thread import get_ident
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from contextlib import nullcontext
 from pkgutil import resolve_name
 from random import Random
@@ -16,7 +16,7 @@ from .objects import MISSING, is_a, stored_attribute
 from .protocol import Observation
 from .snapshot import BUDGET, snapshot
 
-IN_FULL = 16
+IN_FULL = 8
 KEPT = 200
 """A case's first events at a location are kept one by one; later ones go into a checksum."""
 _LOOKED_INTO = 20_000
@@ -39,9 +39,10 @@ class Probe:
         self.begin(0, measured=True)
         setattr(builtins, PROBE, self)
 
-    def begin(self, case_key: int, measured: bool) -> None:
+    def begin(self, case_key: int, measured: bool, expected: Sequence[str] = ()) -> None:
         """`case_key` stands for the case's id, so that what is drawn for it does not depend on other cases."""
         self._measured = measured
+        self._expected = expected
         self._events: dict[int, list[str]] = {}
         self._tails: dict[int, list[int]] = {}
         self._inputs: dict[int, list[dict[str, str]]] = {}
@@ -60,6 +61,8 @@ class Probe:
                     texts.append("{} more\0#{:x}".format(*self._tails[site]))
                 events[site] = texts if detail else hash(tuple(texts))
             seen["events"] = events
+        if self._threaded:
+            seen["threaded"] = True
         if self._steps:
             seen["steps"] = self._steps
         if self._marks:
@@ -96,6 +99,8 @@ class Probe:
                 self._send("event", site, texts[-1])
             elif get_ident() != self._thread:
                 self._threaded = True
+            elif len(texts) <= len(self._expected) and texts[-1] != self._expected[len(texts) - 1]:
+                self._measured = False
         else:
             tail = self._tails.setdefault(site, [0, 0])
             tail[0] += 1
@@ -176,7 +181,7 @@ class Perturber(Probe):
         self._seed = seed
         super().__init__(on_runaway)
 
-    def begin(self, case_key: int, measured: bool) -> None:
+    def begin(self, case_key: int, measured: bool, expected: Sequence[str] = ()) -> None:
         super().begin(case_key, measured)
         self._first: tuple[str, str] | None = None
         self._rng: Random | None = None

@@ -104,6 +104,8 @@ class Request(TypedDict, total=False):
     """The cases whose events are wanted."""
     detail: bool
     """Send the events themselves and the outputs, not a checksum."""
+    expected: dict[int, list[str]]
+    """Cases' first events with no fault. Once a case departs from them, its later events are not needed."""
     untraced: bool
     """Leave the outputs alone, for tests that mind being traced."""
     lean: bool
@@ -128,6 +130,7 @@ class Request(TypedDict, total=False):
 
 class Observation(TypedDict, total=False):
     events: dict[int, Any]
+    threaded: bool
     steps: int
     marks: list[int]
     perturbed: tuple[str, str] | None

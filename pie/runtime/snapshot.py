@@ -149,15 +149,16 @@ def _is_small(value: Any, most: int) -> bool:
 def _other(value: Any, cls: type, parts: list[str], budget: int, depth: int, seen: set[int]) -> None:
     base: Any = layout(cls).base
     name = class_name(cls)
-    if base is object and not is_a(value, Enum):
+    is_enum = issubclass(cls, Enum)
+    if base is object and not is_enum:
         _instance(value, name, parts, budget, depth, seen)
-    elif is_a(value, Enum):
+    elif is_enum:
         state = attributes(value)
         parts.append(f"{name}.{state.get('_name_')}=")
         _items((state.get("_value_"),), parts, budget, depth, seen)
-    elif is_a(value, type):
+    elif base is type:
         parts.append(f"<class {class_name(value)}>")
-    elif is_a(value, ModuleType):
+    elif base is ModuleType:
         parts.append(f"<module {attributes(value).get('__name__')}>")
     elif cls is bytes or cls is bytearray:
         parts.append(repr(value) if len(value) <= _LONGEST else f"{value[:_LONGEST]!r}…#{crc32(value):x}")

@@ -80,7 +80,7 @@ def _try_faults(sample: Sample) -> Iterator[Finding]:
         batch: list[_Pair] = []
         # The second clean run comes last, so that even a clock that ticks slowly shows as noise.
         if sample.route.stage == "collected":
-            runs, sample.again = series.run(context.with_fault(*pair) for pair in _batch(waiting, batch))
+            runs, sample.again = series.run(sample.request_for(*pair) for pair in _batch(waiting, batch))
         else:
             runs = [confirmer.sample_and_suite(*pair) for pair in _batch(waiting, batch)]
             sample.again = sample.run_clean()
@@ -92,6 +92,8 @@ def _try_faults(sample: Sample) -> Iterator[Finding]:
                 alone = replace(task, entries=(replace(entry, faults=(fault,)),))
                 yield from carry_out(context, alone, STAGES[STAGES.index(sample.route.stage) - 1])
                 continue
+            if sample.misled(entry, fault):
+                run = sample.run(context.with_fault(entry, fault))
             trial = sample.trial(entry, fault, run)
             yield trial if trial.verdict == "revealed" else confirmer.confirm(entry, fault, trial)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 from zlib import crc32
 
@@ -17,6 +18,7 @@ from .routes import MOST_IN_SCENE, Route, scene_for
 from .run import STARTUP, Run
 
 _MOST_INPUTS = 12
+_FEW = 6
 _Changes = dict[int, tuple[str, str | None, str | None]]
 """By case: the function whose output changed, the original output and the faulty one."""
 
@@ -77,6 +79,35 @@ class Sample:
             "lean": not plain,
             "untraced": plain,
         }
+
+    def request_for(self, entry: Entry, fault: Fault) -> Request:
+        """Only a mutant's first departure matters, so a location that runs often need not be watched to the end."""
+        request = self.context.with_fault(entry, fault)
+        if isinstance(fault, Mutant) and entry.index in self._busy and self._is_steady(entry):
+            request["expected"] = self._busy[entry.index]
+        return request
+
+    @cached_property
+    def _busy(self) -> dict[int, dict[int, list[str]]]:
+        """By location and case, the first few events where there are more."""
+        found: dict[int, dict[int, list[str]]] = {}
+        for case in () if self.task.reach.at_import else self.measured:
+            for site, texts in self.clean.seen[case].get("events", {}).items():
+                if len(texts) > _FEW:
+                    found.setdefault(site, {})[case] = texts[:_FEW]
+        return found
+
+    def misled(self, entry: Entry, fault: Fault) -> bool:
+        """Whether watching may have stopped at a departure that has since turned out to be noise."""
+        return isinstance(fault, Mutant) and entry.index in self._busy and not self._is_steady(entry)
+
+    def _is_steady(self, entry: Entry) -> bool:
+        """Whether the clean runs so far agree on the location's every state, and on their order."""
+        return all(
+            "threaded" not in self.clean.seen[case]
+            and _events(self.clean, [case], entry.index) == _events(self.again, [case], entry.index)
+            for case in self.measured
+        )
 
     def strays(self, run: Run) -> set[int]:
         return strays(run, self.context.baseline, self._cases)
