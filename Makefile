@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/pie demo
 
 test: $(VENV)/.installed-dev $(VENV)/plugins/.installed
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto --dist loadfile
 
 # mypy follows the wheel's layout when it is given a tree of links.
 lint: $(VENV)/.installed-dev

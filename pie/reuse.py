@@ -33,6 +33,7 @@ _ALWAYS_READ = (
     "LC_ALL",
 )
 _WITHOUT_EFFECT = frozenset({"PYTEST_CURRENT_TEST", "PWD", "OLDPWD", "_", "TMPDIR", "TEMP", "TMP", "COLUMNS", "LINES"})
+_LARGE_LIBRARY = 1 << 20
 _SETTINGS_FILES = ("pyproject.toml", "pytest.toml", ".pytest.toml", "pytest.ini", ".pytest.ini", "tox.ini", "setup.cfg")
 
 
@@ -45,7 +46,8 @@ def input_print(root: Path, name: str) -> str:
             status = os.stat(what)
         except OSError:
             return "absent"
-        return digest((status.st_size, status.st_mtime_ns))
+        # Not by time, which each new install changes. A large file is a binary, and its package's version tells.
+        return content_print(Path(what)) if status.st_size < _LARGE_LIBRARY else digest(status.st_size)
     return listing_print(root / what) if kind == "folder" else content_print(root / what)
 
 

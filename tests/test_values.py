@@ -61,7 +61,7 @@ VALUES = [
 
 
 @pytest.mark.parametrize("seed", [None, 1, 2])
-@pytest.mark.parametrize("value", VALUES, ids=repr)
+@pytest.mark.parametrize("value", VALUES, ids=lambda value: type(value).__name__)
 def test_perturbation_gives_another_value_of_the_same_type_and_spares_the_original(value, seed):
     original = copy.deepcopy(value)
     other = perturb(value, seed and Random(seed))
