@@ -282,3 +282,10 @@ def test_noise_in_a_loop_does_not_hide_a_later_infection(project):
     source = "import time\n\ndef f():\n    for n in range(12):\n        note = time.time(), n > 9\n"
     results = project.write({"m.py": source, "test_m.py": "import m\ndef test():\n    m.f()\n"}).run()
     assert (results.mutant(5, ">=")["infected"], results.mutant(5, "10")["infected"]) == (1, 1)
+
+
+def test_long_test_that_ignores_a_result_is_told_from_masking(project):
+    source = "def step(n):\n    return n\n\ndef f(n):\n    extra = n + 1\n"
+    source += "    return len(list(map(step, range(2500)))), extra * (n == 7)\n"
+    tests = "import pytest, m\n@pytest.mark.parametrize('n', range(8))\ndef test(n):\n    assert m.f(n)[0] == 2500\n"
+    assert project.write({"m.py": source, "test_m.py": tests}).run().mutant(5, "2")["cause"] == "unchecked"

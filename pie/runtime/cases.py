@@ -89,7 +89,7 @@ def _run_one(trial: Trial, harness: Harness, case: int, place: int, following: i
         trial.lines.begin(case)
     if trial.facts:
         trial.outputs.forget()
-    is_traced = bool(trial.facts or (detail and not request.get("untraced") and not harness.compares))
+    is_traced = bool(trial.facts or (detail and case not in request.get("untraced", ()) and not harness.compares))
     lean = request.get("lean", False) and brief is not None and is_known and brief["lean"][case]
     if brief and lean and not harness.compares:  # so that what a case draws does not depend on those before it
         _seed(f"{request.get('reseed', trial.bench.setup['seed'])}:{brief['ids'][case]!a}")

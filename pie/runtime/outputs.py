@@ -31,6 +31,7 @@ class Outputs:
         self._seen: set[tuple[str, int]] = set()
         self._sent: set[tuple[str, int]] = set()
         self._outputs: list[tuple[str, str]] = []
+        self._calls = 0
         self._voids: dict[str, int] = {}
         self._inside = False
         self._error: str | None = None
@@ -39,7 +40,7 @@ class Outputs:
 
     def start(self, recording: bool) -> None:
         self._outputs, self._inside, self._recording = [], False, recording
-        self._voids = {}
+        self._voids, self._calls = {}, 0
         settrace_in_threads(self._on_call_in_thread)
         settrace(self._tracer)
 
@@ -48,7 +49,7 @@ class Outputs:
         new = self._seen - self._sent if len(self._seen) > len(self._sent) else set()
         self._sent |= new
         functions = [(self._project.own(filename) or "", line) for filename, line in new]
-        seen: Observation = {"functions": functions}
+        seen: Observation = {"functions": functions, "calls": self._calls}
         if self._recording:
             seen["outputs"] = self._outputs
         if len(self._outputs) >= _KEPT:
@@ -83,6 +84,7 @@ class Outputs:
         kind = self._kinds.get(filename)
         if kind:  # `_note`, spelled out, since this runs for every call
             self._seen.add((filename, code.co_firstlineno))
+            self._calls += 1
         elif not (kind := self._note(code)) and filename != _COMMUNICATE.co_filename:
             module = frame.f_globals.get("__file__")
             if type(module) is str and not self._project.own(module):

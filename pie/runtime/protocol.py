@@ -106,8 +106,8 @@ class Request(TypedDict, total=False):
     """Send the events themselves and the outputs, not a checksum."""
     expected: dict[int, list[str]]
     """Cases' first events with no fault. Once a case departs from them, its later events are not needed."""
-    untraced: bool
-    """Leave the outputs alone, for tests that mind being traced."""
+    untraced: set[int]
+    """The cases whose outputs are to be left alone."""
     lean: bool
     shared: bool
     """The trial holds the lock on what tests share, and may use it."""
@@ -132,6 +132,7 @@ class Observation(TypedDict, total=False):
     events: dict[int, Any]
     threaded: bool
     steps: int
+    calls: int
     marks: list[int]
     perturbed: tuple[str, str] | None
     """The first value replaced, and its replacement."""

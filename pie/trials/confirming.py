@@ -6,6 +6,7 @@ from ..model import CaseSet, Fault, Mutant, Trial, case_set, members
 from ..runtime.protocol import Hurry, Request
 from .control import stateful, states_before, strays, survey
 from .plan import Entry
+from .reading import trial_of
 from .run import SHUTDOWN, STARTUP, Run
 from .sampling import Sample
 from .series import series_numbers
@@ -26,7 +27,7 @@ class Confirmer:
 
     def sample_and_suite(self, entry: Entry, fault: Fault) -> Run:
         """The fault's run on the sample. If that passes, the suite is run at once, on the same start-up."""
-        request = self._context.with_fault(entry, fault) | {"series": next(series_numbers)}
+        request = self._sample.request_for(entry, fault) | {"series": next(series_numbers)}
         run = self._sample.run(request)
         if run.ending == "waiting" and not self._failures(run):
             self._ahead[fault.id] = self._run(request, thorough=False)
@@ -131,5 +132,5 @@ class Confirmer:
             return trial
         run = closer.run(self._context.with_fault(entry, fault))
         closer.again = closer.run_clean()
-        seen = closer.trial(entry, fault, run)
+        seen = trial_of(closer, entry, fault, run)
         return replace(trial, observed=trial.observed | seen.observed, changed=seen.changed, witness=seen.witness)

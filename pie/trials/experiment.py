@@ -9,12 +9,13 @@ from ..model import Fault, Trial
 from ..runtime.protocol import STAGES
 from .confirming import Confirmer
 from .plan import Entry, Task
+from .reading import inputs_of, trial_of
 from .routes import routes
 from .sampling import Context, Sample
 from .series import Series
 
-_BATCH_SECONDS = 3.0
-_LEAST_BATCH = 8
+_BATCH_SECONDS = 4.0
+_LEAST_BATCH = 12
 _Pair = tuple[Entry, Fault]
 
 
@@ -72,7 +73,7 @@ def _name(context: Context, case: int) -> str:
 
 def _try_faults(sample: Sample) -> Iterator[Finding]:
     context, task = sample.context, sample.task
-    yield from (Inputs(entry.location.id, sample.inputs(entry)) for entry in task.entries)
+    yield from (Inputs(entry.location.id, inputs_of(sample, entry)) for entry in task.entries)
     confirmer = Confirmer(sample)
     series = Series(sample)
     waiting = deque((entry, fault) for entry in task.entries for fault in entry.faults)
@@ -92,9 +93,9 @@ def _try_faults(sample: Sample) -> Iterator[Finding]:
                 alone = replace(task, entries=(replace(entry, faults=(fault,)),))
                 yield from carry_out(context, alone, STAGES[STAGES.index(sample.route.stage) - 1])
                 continue
-            if sample.misled(entry, fault):
-                run = sample.run(context.with_fault(entry, fault))
-            trial = sample.trial(entry, fault, run)
+            trial = trial_of(sample, entry, fault, run)
+            if sample.saw_too_little(entry, fault, trial):
+                trial = trial_of(sample, entry, fault, sample.run(context.with_fault(entry, fault)))
             yield trial if trial.verdict == "revealed" else confirmer.confirm(entry, fault, trial)
 
 
