@@ -70,8 +70,7 @@ def measure(root: Path, project: dict[str, Any], work: Work, jobs: int | None) -
         text = apply(fix.reverse, root, unrun)[fix.file].text
         chosen |= {one.location.id for one in touched(files[fix.file], text) or []}
 
-    tests = project["tests"] or ("tests" if (root / "tests").exists() else f"test_{project['source']}.py")
-    suite = PytestSuite(("-o", "addopts=", tests))
+    suite = PytestSuite(("-o", "addopts=", *project["pytest"]))
     settings = Settings(source=(project["source"],), pytest_args=suite.args, jobs=jobs)
     record = pipeline.run(pipeline.Job(root, settings, suite, chosen=lambda one: one.id in chosen), Progress())
     predictor = Predictor(record)
@@ -113,7 +112,7 @@ def main() -> None:
         project = projects[name]
         os.environ["PYTHONPATH"] = os.pathsep.join(str(library(cache, need)) for need in project.get("needs", ()))
         for root, work in plan(cache, name, project).items():
-            saved = cache / f"{root.name}-{digest((method_print(), SAMPLE, work))}.json"
+            saved = cache / f"{root.name}-{digest((method_print(), SAMPLE, project['pytest'], work))}.json"
             if not saved.exists():
                 started = time.monotonic()
                 saved.write_text(json.dumps(measure(root, project, work, options.jobs)))

@@ -53,6 +53,12 @@ def _holding(releases: list[Release]) -> dict[str, object]:
         for fault in _faults([one])
         if fault.status in ("held", "missed") and round((fault.lower_bound or 0) * one["cases"], 9) > 1
     ]
+    highest = [
+        fault["failure_rate"] >= bound
+        for one in releases
+        for fault in one["faults"]
+        if fault["failure_rate"] and (bound := max((place["lower_bound"] for place in fault["locations"]), default=0))
+    ]
     return {
         "Faults": len(faults),
         "Unrevealed (with a bound)": f"{summary.statuses['unrevealed']} ({summary.unrevealed_with_bound})",
@@ -61,6 +67,7 @@ def _holding(releases: list[Release]) -> dict[str, object]:
         "Share": percent(summary.share_held),
         "95% interval": " to ".join(map(percent, summary.share_held_interval or [None])),
         "Held, of bounds over one case": f"{demanding.count('held')} of {len(demanding)}",
+        "Held, by the highest location": f"{sum(highest)} of {len(highest)}",
         "Median bound / rate": number(summary.tightness),
     }
 

@@ -13,6 +13,7 @@ from pie.api import load
 from pie.calibration.calibrating import calibrate
 from pie.calibration.results import FaultCheck, tally
 from pie.errors import UsageError
+from pie.reports.calibration import calibration_text
 from pie.store import Store
 
 CODE = """\
@@ -161,6 +162,16 @@ def test_weakest_mutant_does_not_predict_itself(copy):
     )
     other, same = calibrate("faults", root=copy.root).faults
     assert other.lower_bound == 0 < same.lower_bound
+
+
+def test_tests_after_one_that_hangs_are_still_run(copy):
+    hanging = CODE.replace("n * 2", "__import__('time').sleep(999) if n in (11, 12) else n * 2 + (n > 36)")
+    copy.write({"hang.diff": patch(CODE, hanging).encode()})
+    calibration = calibrate("hang.diff", root=copy.root)
+    assert calibration.faults[0].failure_rate == 5 / 40
+    text = calibration_text(calibration, "plot.png")
+    assert "hang.diff  (calc.py:2)\n" in text and "it hangs a test" in text
+    assert "held for 0 of 1 revealed fault with a positive bound: 0%" in text
 
 
 def test_git_commits_are_reversed_but_keep_their_tests(copy):

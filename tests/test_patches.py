@@ -56,6 +56,7 @@ SAVED = {
     "trailing space trimmed": "\n".join(line.rstrip() for line in MAIL.splitlines()),
     "shifted": diff("x = 1\n" * 40 + GOOD, "x = 1\n" * 40 + BAD),
     "outer context has changed": diff(GOOD.replace("// 100", "/ 100"), BAD.replace("// 100", "/ 100")),
+    "with an old version number": GIT + diff("v = 2\n", "v = 1\n", ["setup.py"] * 2),
     "with its test and a changelog": diff("a\n", "", ["tests/test_tax.py"] * 2) + GIT + diff("a\n", "", ["NEWS"] * 2),
 }
 

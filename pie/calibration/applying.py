@@ -10,6 +10,7 @@ from ..source.text import compiles, decode
 from .patches import FileDiff, Hunk, PatchError, parse
 
 _TESTS = ("test", "tests", "test_*.py", "*_test.py", "conftest.py", "tests.py")
+_ASIDE = ("setup.py", "noxfile.py", "doc", "docs", "examples", "benchmarks")
 _MOST_FUZZ = 2
 
 
@@ -28,15 +29,16 @@ class Edited:
 def apply(data: bytes, root: Path, record: Record) -> dict[str, Edited]:
     """The files that the patch changes, by path; none if it changes no analysed file.
 
-    Tests and files that are not Python stay as they are: a reversed fix would take its own test away.
+    Tests stay as they are, or a reversed fix would take its own test away. So do packaging, docs and all that is
+    not Python, whose hunks would only keep an old patch from applying.
     """
     analysed = {file.path for file in record.files}
     test_files = {case.id.partition("::")[0] for case in record.cases}
     wanted = []
     for diff in parse(data):
         path = _path(diff, root, analysed)
-        is_test = path in test_files or any(matches(path, pattern) for pattern in _TESTS)
-        if path in analysed or (path.endswith(".py") and not is_test):
+        stays = path in test_files or any(matches(path, pattern) for pattern in _TESTS + _ASIDE)
+        if path in analysed or (path.endswith(".py") and not stays):
             wanted.append((path, diff))
     for path, diff in wanted:
         if not _is_inside(path) or not ((root / path).is_file() or _creates(diff)):
