@@ -52,7 +52,9 @@ class Workspace:
     def environment(self, folder: Path) -> dict[str, str]:
         """The user's own, with whatever is written on the side sent to `folder`."""
         inherited = {
-            name: value for name, value in os.environ.items() if not name.startswith(("COV_CORE_", "COVERAGE_PROCESS"))
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith(("COV_CORE_", "COVERAGE_PROCESS", "PYTEST_XDIST_WORKER"))
         }
         hash_seed = inherited.get("PYTHONHASHSEED", "")
         scripts, path = os.path.dirname(self.python), inherited.get("PATH", os.defpath)
