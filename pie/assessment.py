@@ -185,7 +185,8 @@ def _of_run(
     facts = facts_of(analysis, scope, statements, 0.0 if failures or belief.refuted else question.correct)
     error, error_source = 1 - analysis.confidence, "uncalibrated"
     if documents.calibration:
-        error, error_source = documents.calibration["epsilon"], "calibration"
+        # A few faults that all held do not make a bound surer than the confidence that it was computed at.
+        error, error_source = max(error, documents.calibration["epsilon"]), "calibration"
     return _answer(
         replace(question, tests=tests, failures=failures),
         belief,

@@ -301,6 +301,8 @@ def test_the_squeeze_play_takes_its_error_from_calibration(record):
     keep(record, "calibration", faults=20, missed=3, epsilon=0.15)
     assert squeeze() == (0.15, "calibration")
     assert squeeze(bound_error=0.01) == (0.01, "given")
+    keep(record, "calibration", faults=1, missed=0, epsilon=0.0)
+    assert squeeze() == (0.05, "calibration")
     record.documents["calibration"]["source"] = {}
     assert squeeze() == (0.05, "uncalibrated")
 

@@ -63,7 +63,7 @@ def test_rate_tables_as_people_save_them_read_like_clean_ones(tmp_path, name, co
         ("q,q_hta\n0.1,0.2\n", "`q_hta`"),
         ("a,b\n0.1,0.2\n", "no column of rates"),
         ("q,true\n0.1,0.2\n", "both `q` and `true`"),
-        ("name,q\na,0.1\nb,0.2\nTotal,0.3\n", "line 4 looks like a total"),
+        ("name,q\na,0.1\nb,0.2\nTotal,0.4\n", "line 4 looks like a total"),
     ],
 )
 def test_a_wrong_rate_table_is_refused_by_place(tmp_path, content, said):
