@@ -3,6 +3,7 @@
 import errno
 import gc
 import os
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -35,6 +36,8 @@ from .trials.pool import run_locally
 from .trials.sampling import Context
 from .trials.station import disk_full
 from .trials.workspace import Workspace
+
+_CAN_FORK = hasattr(os, "fork") and sys.platform != "darwin"  # macOS's system libraries do not survive a fork
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ def run(job: Job, progress: Progress) -> Record:
     python = interpreter(job.root, settings.python)
     with Store(job.root / settings.out) as store, _scratch() as scratch, _seldom_collecting():
         workspace = Workspace(
-            job.root, tuple(sources), python, job.target, settings.seed, settings.fork and hasattr(os, "fork"), scratch
+            job.root, tuple(sources), python, job.target, settings.seed, settings.fork and _CAN_FORK, scratch
         )
         session = _Session(job, workspace, store, progress, part, deadline)
         record = session.run(excluded)

@@ -81,6 +81,7 @@ def test_diff_analyses_only_the_changed_statements(project):
         ["-c", "user.name=t", "-c", "user.email=t@example.org", "commit", "-qm", "t"],
     ):
         subprocess.run(["git", *args], cwd=project.root, check=True)
+    assert "[nothing-changed]" in project.pie("run", "--diff", "HEAD", code=3).stderr
     project.write({"m.py": FILES["m.py"].replace("n // 2", "n >> 1")})
     results = project.run("--diff", "HEAD")
     assert [location["line"] for location in results["locations"]] == [15]
