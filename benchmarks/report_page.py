@@ -66,7 +66,7 @@ def main() -> int:
 
     analysis = pie.load(root=options.project)
     start = time.process_time()
-    text = report(analysis, root=options.project)
+    text = report(analysis)
     faults = sum(len(result.faults) for result in analysis.locations)
     print(f"{len(analysis.locations):,} statements, {faults:,} faults: {len(text.encode()) / 1e6:.1f} MB", end=", ")
     print(f"written in {time.process_time() - start:.1f} s of CPU")

@@ -289,3 +289,9 @@ def test_long_test_that_ignores_a_result_is_told_from_masking(project):
     source += "    return len(list(map(step, range(2500)))), extra * (n == 7)\n"
     tests = "import pytest, m\n@pytest.mark.parametrize('n', range(8))\ndef test(n):\n    assert m.f(n)[0] == 2500\n"
     assert project.write({"m.py": source, "test_m.py": tests}).run().mutant(5, "2")["cause"] == "unchecked"
+
+
+def test_bare_raise_is_measured(project):
+    source = "def f():\n    try:\n        {}[1]\n    except KeyError:\n        raise\n"
+    tests = "import pytest, m\ndef test():\n    with pytest.raises(KeyError):\n        m.f()\n"
+    assert project.write({"m.py": source, "test_m.py": tests}).run().verdicts(5) == {"revealed"}

@@ -136,7 +136,8 @@ class Probe:
         return error
 
     def reraise(self, site: int) -> None:
-        """Comes just before a bare `raise`."""
+        """Comes just before a bare `raise`, which adds no line to the traceback for `raised` to find."""
+        self.note(site, exc_info()[1])
 
     def raised(self, site: int, first: int, last: int) -> None:
         cls, error, traceback = exc_info()
