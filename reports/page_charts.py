@@ -75,7 +75,10 @@ def _largest_first(rollups: dict[str, Rollup]) -> list[tuple[str, Rollup]]:
     return sorted((item for item in rollups.items() if item[1].locations), key=lambda item: -item[1].locations)
 
 
-def _band(rollup: Rollup) -> int:
+def _band(rollup: Rollup) -> int | None:
+    """None where most is unmeasured, which must not look like poor testability."""
+    if 2 * rollup.diagnoses["unmeasured"] > rollup.locations:
+        return None
     return bisect_right(_BAND_EDGES, rollup.testability or 0)
 
 

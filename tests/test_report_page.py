@@ -210,6 +210,15 @@ def test_long_table_is_searched_whole_and_shown_in_parts(show, shop):
     expect(column(page, 1)).to_have_count(240)
 
 
+def test_map_does_not_show_untried_code_as_untestable(show, shop):
+    record = pie.load(root=shop.root).record
+    before = show(report(analyse(record, shop.root))).locator(".tile.band-unknown").count()
+    record.trials.clear()
+    tiles = show(report(analyse(record, shop.root))).locator(".tile.band-unknown")
+    assert tiles.count() > before
+    expect(tiles.first).to_contain_text("?")
+
+
 def test_page_without_a_statement_says_so_in_every_view(show, shop):
     record = pie.load(root=shop.root).record
     record.files = [file for file in record.files if file.path == "shop/__init__.py"]
