@@ -81,6 +81,7 @@ def test_a_boundary_mutant_infects_only_on_the_boundary(results):
     assert counts(results.mutant(5, ">=")) == (8, 1, 1)  # x is 3
     assert counts(results.mutant(5, "4")) == (8, 1, 1)  # x is 4
     assert counts(results.mutant(5, "<")) == (8, 7, 7)  # all but 3
+    assert counts(results.mutant(5, "False")) == counts(results.mutant(5, "True")) == (8, 4, 4)
 
 
 def test_infection_does_not_need_a_failure(results):
@@ -100,8 +101,8 @@ def test_propagation_is_the_share_of_tests_that_notice_a_changed_value(results):
 def test_sensitivity_and_lower_bound_follow_their_definitions(results):
     location = results.at(5)
     alpha = 0.05 / 3
-    assert location["infection"]["estimate"] == pytest.approx((1 + 1 + 7 + 8) / 32)
-    assert location["sensitivity"] == pytest.approx(8 / 20 * 17 / 32)
+    assert location["infection"]["estimate"] == pytest.approx((1 + 1 + 7 + 8 + 4 + 4) / 48)
+    assert location["sensitivity"] == pytest.approx(8 / 20 * 25 / 48)
     assert location["lower_bound"] == pytest.approx(beta.ppf(alpha, 8, 13) * beta.ppf(alpha, 1, 8) * alpha ** (1 / 8))
 
 

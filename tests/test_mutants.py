@@ -38,6 +38,14 @@ def test_operator_makes_its_own_example(read, operator, before, after):
     assert template.format(after) in programs(read(template.format(before)), operator)
 
 
+def test_only_the_signs_of_a_pattern_are_changed_and_only_in_patterns(read):
+    file = read(r"""
+        a = re.compile(r"^[+*$]\+(?:x)?")
+        b = "2+2?" + r"C:\x+"
+    """)
+    assert [program.split("\n")[0] for program in programs(file, "regex")] == [r'a = re.compile(r"^[+*$]\+(?:x)")']
+
+
 def test_docs_list_every_operator():
     page = (Path(__file__).parent.parent / "docs" / "how-it-works.md").read_text(encoding="utf-8")
     assert all(

@@ -1,6 +1,6 @@
 """The mutation operators. A new one is a subclass of `Operator`, added to `OPERATORS`."""
 
-from . import calls, flow, literals, tokens
+from . import calls, flow, literals, omissions, tokens
 from .base import Edit, Fragment, Operator, Surroundings
 
 __all__ = ["OPERATORS", "Edit", "Fragment", "Operator", "Surroundings"]
@@ -24,4 +24,8 @@ OPERATORS: tuple[Operator, ...] = (
     flow.ReturnValue(),
     flow.BreakAndContinue(),
     flow.ExceptionType(),
+    omissions.ConstantCondition(),
+    omissions.DroppedCondition(),
+    omissions.DroppedAlternative(),
+    omissions.RegularExpression(),
 )

@@ -49,6 +49,8 @@ def change_of(location: Location, mutant: Mutant) -> Change | None:
         # `a.strip().lower()` and `a.strip()` differ in one child too, but the edit is the outer call.
         if mutant.operator == "dropped-call" and _is_dropped(path[-1], new):
             break
+        if mutant.operator == "dropped-condition" and _is_shortened(path[-1], new):
+            break
         path.append(pair[0])
         new = pair[1]
     return Change(tuple(path), new, mutated)
@@ -68,6 +70,10 @@ def _is_dropped(old: ast.AST, new: ast.AST) -> bool:
         return False
     inputs = [*old.args[:1], *([old.func.value] if isinstance(old.func, ast.Attribute) else [])]
     return ast.dump(new) in map(ast.dump, inputs)
+
+
+def _is_shortened(old: ast.AST, new: ast.AST) -> bool:
+    return isinstance(old, ast.BoolOp) and ast.dump(new) in map(ast.dump, old.values)
 
 
 def value_of(root: ast.AST) -> ast.expr | None:

@@ -1,6 +1,7 @@
 """The data that would make a mutant infect, as a clause that completes "Add a test in which ..."."""
 
 import ast
+from collections.abc import Sequence
 from itertools import pairwise
 
 from .edits import Change, callee, target_of, value_of
@@ -52,6 +53,14 @@ def _own_condition(change: Change, operator: str) -> str | None:
             return f"just one of {listed([code(value) for value in old.values])} is true"
         case "boolean", ast.BoolOp(values=operands), _:
             return f"some but not all of {listed([code(operand, 40) for operand in operands[:5]])} are true"
+        case "constant-condition", ast.expr(), ast.Constant(value=truth):
+            return holds(old, not truth)
+        case "dropped-condition", ast.BoolOp(), _:
+            return _decides_alone(old, new)
+        case "dropped-alternative", ast.Tuple() | ast.List() | ast.Set(), ast.Tuple() | ast.List() | ast.Set():
+            return _is_the_alternative(parent, _missing(old.elts, new.elts))
+        case "regex", ast.Constant(), ast.Constant():
+            return "the patterns {} and {} match differently".format(*contrast(repr(old.value), repr(new.value)))
         case "arithmetic" | "augmented-assignment", ast.BinOp(op=ast.Add() | ast.Sub()), _:
             return f"{code(old.right)} is not 0"
         case "augmented-assignment", ast.AugAssign(), ast.Assign():
@@ -82,6 +91,30 @@ def _own_condition(change: Change, operator: str) -> str | None:
         case "wrong-variable", _, _ if parent and (isinstance(parent, ast.BoolOp) or len(ast.unparse(parent)) > _SHORT):
             return f"{code(old)} differs from {code(new)}"
     return None if isinstance(old, ast.Compare | ast.UnaryOp) and _guards(change) else _differs(change)
+
+
+def _missing(old: Sequence[ast.expr], new: Sequence[ast.AST]) -> ast.expr:
+    return next((one for one, other in zip(old, new, strict=False) if ast.dump(one) != ast.dump(other)), old[-1])
+
+
+def _decides_alone(old: ast.BoolOp, new: ast.AST) -> str:
+    dropped = _missing(old.values, new.values if len(old.values) > 2 and isinstance(new, ast.BoolOp) else [new])
+    is_and = isinstance(old.op, ast.And)
+    others = [holds(one, is_and) for one in old.values if one is not dropped and _has_variable(one)]
+    return listed([*([holds(dropped, not is_and)] if _has_variable(dropped) else []), *others[:3]]) or code(old)
+
+
+def _is_the_alternative(test: ast.AST | None, value: ast.expr) -> str | None:
+    match test:
+        case ast.Compare():
+            return code(ast.Compare(test.left, [ast.Eq()], [value]))
+        case ast.Call():
+            return f"{code(ast.Call(test.func, [value if _is_choice(one) else one for one in test.args], []))} is true"
+    return None
+
+
+def _is_choice(node: ast.expr) -> bool:
+    return isinstance(node, ast.Tuple | ast.List | ast.Set)
 
 
 def _differs(change: Change) -> str:

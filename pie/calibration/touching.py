@@ -120,7 +120,7 @@ def _same_edit(location: Location, after: list[_Statement], is_shorter: bool) ->
     written = {code.partition(":")[2] for statement in after for code in statement.parts.values()}
 
     def is_same(mutant: Mutant) -> bool:
-        is_left_out = is_shorter and mutant.operator == "statement-deletion"
+        is_left_out = is_shorter and mutant.operator in ("statement-deletion", "constant-condition")
         return is_left_out or _normal_text(location.mutated(mutant)) in written
 
     return tuple(mutant for mutant in location.mutants if is_same(mutant))
