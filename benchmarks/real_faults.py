@@ -11,6 +11,7 @@ import sys
 import time
 import tomllib
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -24,8 +25,7 @@ from pie.calibration.known_faults import check_patches
 from pie.calibration.patches import Patch
 from pie.calibration.predicting import Predictor
 from pie.calibration.touching import touched
-from pie.estimates.locations import LocationResult
-from pie.model import Record
+from pie.model import Location, Mutant, Record
 from pie.progress import Progress
 from pie.provenance import method_print
 from pie.settings import Settings
@@ -36,6 +36,8 @@ from pie.targets.pytest_suite import PytestSuite
 
 SAMPLE = 20
 """How many of a release's locations the faulty ones are ranked among."""
+TUNED_OPERATORS = ("constant-condition", "dropped-condition", "dropped-alternative", "regex")
+"""Those that were written with the tuning set's faults in view."""
 
 
 @dataclass
@@ -66,9 +68,11 @@ def measure(root: Path, project: dict[str, Any], work: Work, jobs: int | None) -
     faulty = {name: touched(files[fix.file], fix.mended) or [] for name, fix in work.fixed_next.items()}
     sample = random.Random(root.name).sample(unrun.locations, SAMPLE) if faulty else []
     chosen = {location.id for location in sample} | {one.location.id for touches in faulty.values() for one in touches}
-    for fix in work.fixed_here.values():
-        text = apply(fix.reverse, root, unrun)[fix.file].text
-        chosen |= {one.location.id for one in touched(files[fix.file], text) or []}
+    reversed_here = {
+        name: touched(files[fix.file], apply(fix.reverse, root, unrun)[fix.file].text) or []
+        for name, fix in work.fixed_here.items()
+    }
+    chosen |= {one.location.id for touches in reversed_here.values() for one in touches}
 
     suite = PytestSuite(("-o", "addopts=", *project["pytest"]))
     settings = Settings(source=(project["source"],), pytest_args=suite.args, jobs=jobs)
@@ -78,12 +82,22 @@ def measure(root: Path, project: dict[str, Any], work: Work, jobs: int | None) -
     return {
         "cases": sum(case.status == "passed" for case in record.cases),
         "faults": [asdict(check) for check in check_patches(root, record, patches, Progress())[0]],
-        "faulty": {name: [scores(predictor.result(one.location)) for one in ones] for name, ones in faulty.items()},
-        "sample": [scores(predictor.result(location)) for location in sample],
+        "untuned bounds": {
+            name: min((untuned_bound(predictor, one.location, one.same_edit) for one in ones), default=0.0)
+            for name, ones in reversed_here.items()
+        },
+        "faulty": {name: [scores(predictor, one.location) for one in ones] for name, ones in faulty.items()},
+        "sample": [scores(predictor, location) for location in sample],
     }
 
 
-def scores(result: LocationResult) -> dict[str, Any]:
+def untuned_bound(predictor: Predictor, location: Location, without: Sequence[Mutant] = ()) -> float:
+    tuned = [mutant for mutant in location.mutants if mutant.operator in TUNED_OPERATORS]
+    return predictor.result(location, [*without, *tuned]).lower_bound
+
+
+def scores(predictor: Predictor, location: Location) -> dict[str, Any]:
+    result = predictor.result(location)
     verdicts = [one.verdict for one in result.mutants if one.verdict in ("revealed", "hidden", "unexecuted")]
     return {
         "place": f"{result.location.file}:{result.location.line}",
@@ -91,6 +105,7 @@ def scores(result: LocationResult) -> dict[str, Any]:
         "execution": result.execution.estimate,
         "mutation score": verdicts.count("revealed") / len(verdicts) if verdicts else None,
         "lower bound": result.lower_bound,
+        "untuned bound": untuned_bound(predictor, location),
         "diagnosis": result.diagnosis or "unmeasured",
     }
 
@@ -110,7 +125,8 @@ def main() -> None:
     results = []
     for name in options.projects or projects:
         project = projects[name]
-        os.environ["PYTHONPATH"] = os.pathsep.join(str(library(cache, need)) for need in project.get("needs", ()))
+        libraries = [str(library(cache, need)) for need in project.get("needs", ())]
+        os.environ["PYTHONPATH"] = os.pathsep.join([project.get("path", "."), *libraries])
         for root, work in plan(cache, name, project).items():
             saved = cache / f"{root.name}-{digest((method_print(), SAMPLE, project['pytest'], work))}.json"
             if not saved.exists():

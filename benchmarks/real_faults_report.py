@@ -59,6 +59,12 @@ def _holding(releases: list[Release]) -> dict[str, object]:
         for fault in one["faults"]
         if fault["failure_rate"] and (bound := max((place["lower_bound"] for place in fault["locations"]), default=0))
     ]
+    untuned = [
+        fault["failure_rate"] >= bound
+        for one in releases
+        for fault in one["faults"]
+        if fault["failure_rate"] and (bound := one["untuned bounds"][fault["name"]])
+    ]
     return {
         "Faults": len(faults),
         "Unrevealed (with a bound)": f"{summary.statuses['unrevealed']} ({summary.unrevealed_with_bound})",
@@ -68,6 +74,7 @@ def _holding(releases: list[Release]) -> dict[str, object]:
         "95% interval": " to ".join(map(percent, summary.share_held_interval or [None])),
         "Held, of bounds over one case": f"{demanding.count('held')} of {len(demanding)}",
         "Held, by the highest location": f"{sum(highest)} of {len(highest)}",
+        "Held, without the tuned operators": f"{sum(untuned)} of {len(untuned)}",
         "Median bound / rate": number(summary.tightness),
     }
 
@@ -88,6 +95,7 @@ def _before(releases: list[Release]) -> dict[str, object]:
         "Refuted at 95%": sum((1 - bound) ** cases < 0.05 for bound, cases in bounds),
         "Executed locations sampled": len(executed),
         "With a positive bound": f"{positive} ({percent(positive / len(executed))})",
+        "Without the tuned operators": percent(sum(place["untuned bound"] > 0 for place in executed) / len(executed)),
         "The others": ", ".join(f"{count} {name}" for name, count in zero.most_common()),
     }
 
