@@ -1,6 +1,5 @@
 """Running an analysis, and loading a stored one, from Python."""
 
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -13,13 +12,11 @@ from .errors import UsageError
 from .estimates.analysis import Analysis, analyse
 from .profiles import read_profile
 from .progress import Progress, ProgressBar
-from .settings import Settings, load_settings
+from .settings import PathLike, Settings, load_settings
 from .store import read_record
 from .targets.inputs_target import InputsTarget
 from .targets.pytest_suite import PytestSuite
 from .targets.target import Target
-
-PathLike = str | os.PathLike[str]
 
 
 def run(

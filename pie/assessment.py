@@ -1,6 +1,5 @@
 """What passing tests prove, given lower bounds on testability, and what it would take to prove enough."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,10 +16,10 @@ from .inference.posterior import Evidence
 from .inference.priors import NEAR_ZERO, Prior, Shape, correct_after_cut
 from .inference.sensitivity import Scenario, scenarios
 from .inference.values import count, goal, probability
+from .settings import PathLike
 
 PRIOR = 0.5
 REQUIREMENT = 1e-3
-PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)

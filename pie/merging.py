@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from .api import PathLike, load
+from .api import load
 from .errors import UsageError
 from .estimates.analysis import Analysis
 from .model import Record
-from .settings import load_settings
+from .settings import PathLike, load_settings
 from .store import Store, read_fingerprints, read_record
 
 _SAME = {

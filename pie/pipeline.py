@@ -29,6 +29,7 @@ from .targets.target import Target
 from .trials import plan
 from .trials.baseline import Baseline, covering, measure, run_whole
 from .trials.cluster import Cluster
+from .trials.commons import keeps_to_itself
 from .trials.control import ground_for, settle
 from .trials.experiment import Flaky, Inputs
 from .trials.lab import Lab
@@ -175,7 +176,7 @@ class _Session:
                 stack.enter_context(closing(Lab(self.workspace, settings.exhaustive)))
                 for _ in range(job_count(settings))
             ]
-            files, baseline = self._baseline(labs[0], known)
+            files, baseline = self._baseline(labs, known)
             for _ in range(len(baseline.cases)):
                 check_baseline(job.root, files, baseline)
                 record, prints = self._record(meta, files, baseline)
@@ -198,7 +199,8 @@ class _Session:
         locations = (one for one in record.locations if record.executed.get(one.id) and self.part.has(one))
         return any(fault.id not in record.trials for location in locations for fault in plan.faults_to_try(location))
 
-    def _baseline(self, lab: Lab, known: list[SourceFile]) -> tuple[list[SourceFile], Baseline]:
+    def _baseline(self, labs: list[Lab], known: list[SourceFile]) -> tuple[list[SourceFile], Baseline]:
+        lab = labs[0]
         self.progress.step("Running the unchanged code")
         fatal: set[int] = set()
         with ThreadPoolExecutor(1) as thread:
@@ -216,6 +218,9 @@ class _Session:
         files = [
             file for file in files if self.workspace.real(file.path) not in set(covered.done["test_files"]) - named
         ]
+        if keeps_to_itself(covered):
+            for one in labs[: 1 if self.cluster else None]:
+                one.start_warm_station()
         baseline = measure(lab, covered, fatal, files, self.units)
         check_baseline(self.job.root, files, baseline)
         self.progress.step("Checking the fast path")

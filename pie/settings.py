@@ -14,6 +14,8 @@ from typing import Any
 from .errors import UsageError
 from .spelling import did_you_mean
 
+PathLike = str | os.PathLike[str]
+
 
 @dataclass(frozen=True)
 class Settings:

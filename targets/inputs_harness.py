@@ -100,7 +100,10 @@ class InputsHarness:
     def case_ids(self) -> list[str]:
         return list(self._transcript["ids"])
 
-    def align(self, known_ids: list[str]) -> list[int | None]:
+    def case_keys(self) -> list[int]:
+        return []
+
+    def align(self, known_ids: list[str], known_keys: list[int], thorough: bool) -> list[int | None]:
         return list(range(len(known_ids)))
 
     def linked_cases(self) -> list[int]:

@@ -5,15 +5,18 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Generator
 from typing import Any
+from zlib import crc32
 
 import pytest
 
 from ..oracles.verdict import outcome_of
 from ..runtime.inject import Injector
 from ..runtime.protocol import FAILED, Setup
+from ..runtime.snapshot import snapshot
 from . import pytest_internals as internals
 from . import pytest_plugins as plugins
 from .pytest_lean import Lean
+from .pytest_pairing import paired
 
 
 def create(setup: Setup, injector: Injector) -> "PytestHarness":
@@ -90,17 +93,15 @@ class PytestHarness:
             ids.append(item.nodeid if seen[item.nodeid] == 1 else f"{item.nodeid}#{seen[item.nodeid]}")
         return ids
 
-    def align(self, known_ids: list[str]) -> list[int | None]:
+    def case_keys(self) -> list[int]:
+        given = (getattr(getattr(item, "callspec", None), "params", None) for item in self._session.items)
+        return [crc32(ascii(snapshot(values)).encode()) for values in given]
+
+    def align(self, known_ids: list[str], known_keys: list[int], thorough: bool) -> list[int | None]:
         ids = self.case_ids()
-        places: dict[str, int] = {id: place for place, id in enumerate(ids)}
-        # Ids made from an address, the time or a mutated value differ; those are paired in order, test by test.
-        spare: dict[str, list[int]] = {}
-        for id in sorted(places.keys() - set(known_ids), key=places.__getitem__, reverse=True):
-            spare.setdefault(id.partition("[")[0], []).append(places[id])
-        return [
-            places[id] if id in places else (spare.get(id.partition("[")[0]) or [None]).pop()  # type: ignore[list-item]
-            for id in known_ids
-        ]
+        if ids == known_ids and not thorough:
+            return list(range(len(ids)))
+        return paired(list(zip(known_ids, known_keys, strict=True)), list(zip(ids, self.case_keys(), strict=True)))
 
     def linked_cases(self) -> list[int]:
         return [place for place, item in enumerate(self._session.items) if internals.uses_wide_fixture(item)]

@@ -1,12 +1,12 @@
 """Every use of pytest's private API. Checked against pytest 8.2 to 9.2."""
 
+import ast
 import gc
 import os
 import sys
 import warnings
 from contextlib import ExitStack
 from os import lseek
-from types import CodeType
 from typing import Any
 
 import pytest
@@ -30,10 +30,10 @@ def route_rewritten_modules(injector: Injector) -> None:
         path = rewrite.Path(module.__spec__.origin)  # type: ignore[attr-defined]
         hook._rewritten_names[module.__name__] = path
 
-        def rewritten() -> CodeType:
-            return rewrite._rewrite_test(path, hook.config)[1]
+        def rewrite_asserts(tree: ast.Module, source: bytes) -> None:
+            rewrite.rewrite_asserts(tree, source, str(path), hook.config)
 
-        exec(injector.code(str(path), "pytest", rewritten), module.__dict__)
+        exec(injector.code(str(path), rewrite_asserts), module.__dict__)
 
     rewrite.AssertionRewritingHook.exec_module = exec_module  # type: ignore[method-assign,assignment]
 
@@ -117,6 +117,9 @@ def set_up_and_call(item: Any) -> None:
     if not item._request:
         item._initrequest()
     item.session._setupstate.setup(item)
+    if capture := item.config.pluginmanager.get_plugin("capturemanager"):
+        capture.deactivate_fixture()  # `capsys` and its kin start anew with each phase of a test
+        capture.activate_fixture()
     item.runtest()
     if errors := getattr(item, "_excinfo", None):  # unittest's failures are recorded, not raised
         raise errors[0].value
@@ -189,6 +192,8 @@ def rewind(session: Any, items: list[Any]) -> None:
             item._obj = item._excinfo = None
         item._report_sections.clear()
         item._request = False
+    if factory := getattr(session.config, "_tmp_path_factory", None):
+        factory._basetemp = None  # the station is about to remove it
     for name in ("last_type", "last_value", "last_traceback", "last_exc"):
         vars(sys).pop(name, None)
     gc.collect()

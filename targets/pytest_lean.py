@@ -20,11 +20,17 @@ from ..runtime.protocol import FAILED, PASSED, SKIPPED
 from . import pytest_internals as internals
 from . import pytest_plugins as plugins
 
-_MARKS_WITH_HOOKS = frozenset({"skip", "skipif", "xfail", "filterwarnings", "timeout"})
-_FIXTURES_WITH_HOOKS = frozenset({"capsys", "capsysbinary", "capfd", "capfdbinary", "capteesys", "caplog", "subtests"})
+_MARKS_WITH_HOOKS = frozenset({"skip", "xfail", "filterwarnings", "timeout"})
+_FIXTURES_WITH_HOOKS = frozenset({"caplog", "subtests"})
 _CURRENT_TEST = "PYTEST_CURRENT_TEST"
 _SKIPS = (pytest.skip.Exception, pytest.xfail.Exception, SkipTest)
 _catch_warnings = warnings.catch_warnings
+
+
+def _needs_hooks(mark: pytest.Mark) -> bool:
+    if mark.name == "skipif":
+        return not mark.args or any(condition is not False for condition in mark.args) or "condition" in mark.kwargs
+    return mark.name in _MARKS_WITH_HOOKS
 
 
 class Lean:
@@ -49,7 +55,7 @@ class Lean:
     def _body(self, item: Any) -> Callable[[], object] | None:
         if type(item) is not pytest.Function and not internals.is_unittest(item):
             return None
-        if any(mark.name in _MARKS_WITH_HOOKS for mark in item.iter_markers()):
+        if any(map(_needs_hooks, item.iter_markers())):
             return None
         function = item.function
         is_async = inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)

@@ -86,7 +86,7 @@ def test_wrong_outputs_and_rejections_are_kept_apart(record):
     id, everyone = "shop/tax.py:3.p", (1 << 20) - 1
     record.trials[id] = replace(record.trials[id], rejected=everyone >> 15)
     result = assessed(record, "Basket.add")
-    assert (result["testab_hv"], result["testab_abs"], result["measured_oracle_coverage"]) == (0.5, 0.125, 0.75)
+    assert (result["testab_hv"], result["testab_abs"], result["measured_oracle_coverage"]) == (0.5, 0.125, 0.25)
 
 
 @pytest.mark.parametrize(

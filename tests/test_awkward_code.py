@@ -291,6 +291,50 @@ def test_long_test_that_ignores_a_result_is_told_from_masking(project):
     assert project.write({"m.py": source, "test_m.py": tests}).run().mutant(5, "2")["cause"] == "unchecked"
 
 
+def test_slow_mutant_that_ends_is_hidden_and_one_that_never_ends_is_revealed(project):
+    source = (
+        "def f():\n    turns = 1_000_000 + 1\n    turns = turns % 1_000_000\n"
+    source += "    while turns:\n        turns -= 1\n"
+    )
+    results = project.write({"m.py": source, "test_m.py": "import m\ndef test():\n    m.f()\n"}).run("--jobs", "2")
+    assert results.mutant(3, "pass")["verdict"] == "hidden"  # a million turns in place of one
+    assert results.mutant(5, "+=")["verdict"] == "revealed"
+
+
+def test_tests_whose_parameters_come_in_another_order_each_time_are_told_apart(project):
+    tests = """
+        import os, pytest, m
+
+        CASES = [[n] for n in range(12)]
+        CASES.sort(key=lambda case: os.urandom(4))
+
+        @pytest.mark.parametrize("case", CASES)
+        def test(case):
+            assert m.f(*case) == (70 if case == [7] else 0)
+    """
+    source = "def f(n):\n    if n == 7:\n        return n * 10\n    return 0\n"
+    results = project.write({"m.py": source, "test_m.py": tests}).run("--jobs", "2")
+    assert [results.at(line)["execution"]["hits"] for line in (3, 4)] == [1, 11]
+    assert (results.mutant(3, "11")["rejected"], results.mutant(4, "1")["rejected"]) == (1, 11)
+
+
+def test_test_that_looks_at_bytecode_does_not_spoil_the_others(project):
+    tests = """
+        import m
+
+        def helper():
+            pass
+
+        def test_code():
+            assert helper.__code__.co_names == ()
+
+        def test_f():
+            assert m.f(2) == 3
+    """
+    results = project.write({"m.py": "def f(n):\n    spare = 1\n    return n + 1\n", "test_m.py": tests}).run()
+    assert (results["summary"]["cases"], results.verdicts(2), results.verdicts(3)) == (2, {"hidden"}, {"revealed"})
+
+
 def test_bare_raise_is_measured(project):
     source = "def f():\n    try:\n        {}[1]\n    except KeyError:\n        raise\n"
     tests = "import pytest, m\ndef test():\n    with pytest.raises(KeyError):\n        m.f()\n"

@@ -145,6 +145,7 @@ def find_python(version):
 def test_editable_project_in_another_python_gives_the_same_results(project, tmp_path, version):
     site = environment_without_pie(tmp_path / "env", find_python(version))
     (site / "editable.pth").write_text(str(project.root / "src"))
+    (tmp_path / "env" / "bin" / "own-script").touch(0o755)
     project.write(
         {
             "src/m.py": """
@@ -159,9 +160,10 @@ def test_editable_project_in_another_python_gives_the_same_results(project, tmp_
                     raise KeyError(n)
             """,
             "test_m.py": """
-                import pytest, m
+                import pytest, shutil, m
 
                 def test_all():
+                    assert shutil.which("own-script")
                     assert m.Sizes.ALL == [2, 3] and list(m.halves(8)) == [4]
 
                 def test_check():

@@ -1,6 +1,5 @@
 """A calibration from end to end: the stored run, the faults, and the miss rate kept for `pie assess`."""
 
-import os
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -10,15 +9,13 @@ from ..model import Record
 from ..progress import Progress, ProgressBar
 from ..provenance import changed_since
 from ..reuse import input_print
-from ..settings import load_settings
+from ..settings import PathLike, load_settings
 from ..store import Store, read_record
 from .history import reversed_commits
 from .known_faults import check_patches
 from .patches import patches_in
 from .predicting import Predictor, cross_validate
 from .results import Calibration, FaultCheck, Kind
-
-PathLike = str | os.PathLike[str]
 
 
 def calibrate(

@@ -27,7 +27,7 @@ class Rollup:
     blind: int
     """Locations whose lower bound is 0."""
     oracle_coverage: float | None
-    """Of the trials in which the output changed, the share that the oracle rejected."""
+    """Of the perturbed cases whose output changed, the share that the oracle rejected."""
 
 
 def roll_up(results: Sequence[LocationResult]) -> Rollup:
@@ -35,7 +35,7 @@ def roll_up(results: Sequence[LocationResult]) -> Rollup:
     diagnoses: Counter[str] = Counter(result.diagnosis or "unmeasured" for result in counted)
     verdicts = Counter(mutant.verdict for result in results for mutant in result.mutants)
     sensitivities = [result.sensitivity for result in counted if result.sensitivity is not None]
-    trials = [fault.trial for result in counted for fault in result.faults if fault.verdict in ("revealed", "hidden")]
+    trials = [one.trial for result in counted for one in result.perturbations if one.verdict in ("revealed", "hidden")]
     return Rollup(
         locations=len(counted),
         waived=len(results) - len(counted),

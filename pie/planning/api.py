@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..api import PathLike, load
+from ..api import load
 from ..errors import UsageError
 from ..estimates.analysis import Analysis, analyse
 from ..profiles import read_profile
 from ..progress import Progress, ProgressBar
 from ..provenance import changed_since
-from ..settings import load_settings
+from ..settings import PathLike, load_settings
 from ..store import Store, read_record
 from ..weighing import weigher
 from .budgets import parse_budget, parse_share

@@ -4,6 +4,7 @@ import os
 import threading
 
 from . import limits
+from .entries import Entries
 from .inject import Injector
 from .paths import Project
 from .protocol import Brief, Request, Setup, read_first
@@ -17,7 +18,8 @@ class Bench:
         self.journal = os.path.join(setup["scratch"], "journal")
         self.temporary = os.path.join(setup["scratch"], "tmp")
         self.project = Project(setup["root"], setup["sources"])
-        self.injector = Injector(self.project, setup["cache"])
+        self.entries = Entries(self.project, setup["marks_entries"])
+        self.injector = Injector(self.project, setup["cache"], self.entries)
         self.injector.install()
         self.residue: Residue | None = None
         self.first_state: int | None = None

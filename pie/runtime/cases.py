@@ -14,11 +14,12 @@ from .trial import Trial
 def run_cases(trial: Trial, harness: Harness) -> dict[str, Any]:
     request, brief = trial.request, trial.brief
     if brief:
-        places = trial.bench.places or harness.align(brief["ids"])
+        places = trial.bench.places or harness.align(brief["ids"], brief["keys"], thorough=False)
     else:
-        places = harness.align(request.get("ids") or harness.case_ids())
+        own = harness.case_ids(), harness.case_keys()
+        places = harness.align(*request.get("known", own), thorough="known" in request)
         linked = set(harness.linked_cases())
-        trial.send("cases", harness.case_ids(), [case for case, place in enumerate(places) if place in linked])
+        trial.send("cases", *own, [case for case, place in enumerate(places) if place in linked])
     plan = [(case, places[case]) for case in request.get("cases", range(len(places)))]
     if request.get("decisive") and not trial.bench.places:
         new = set(range(len(harness.case_ids()))) - set(places)
@@ -34,6 +35,8 @@ def run_cases(trial: Trial, harness: Harness) -> dict[str, Any]:
     if request.get("decisive") or not brief:
         done["contained"] = is_contained and "states" in request and _is_as_before(trial, len(places))
         done["clean_exit"] = harness.finish()
+    if trial.bench.places:
+        done["functions"] = trial.bench.entries.places()
     if trial.lines:
         done["lines"] = trial.lines.finish()
     if not brief:
@@ -87,17 +90,15 @@ def _run_one(trial: Trial, harness: Harness, case: int, place: int, following: i
     trial.guard.begin()
     if trial.lines:
         trial.lines.begin(case)
-    if trial.facts:
-        trial.outputs.forget()
-    is_traced = bool(trial.facts or (detail and case not in request.get("untraced", ()) and not harness.compares))
+    tracer = trial.facts.calls if trial.facts else trial.outputs if case in request.get("traced", ()) else None
     lean = request.get("lean", False) and brief is not None and is_known and brief["lean"][case]
     if brief and lean and not harness.compares:  # so that what a case draws does not depend on those before it
         _seed(f"{request.get('reseed', trial.bench.setup['seed'])}:{brief['ids'][case]!a}")
     started = perf_counter()
-    if is_traced:
-        trial.outputs.start(recording=is_measured)
+    if tracer:
+        tracer.start()
     outcome, message = harness.run(place, following, lean, explain=not brief)
-    seen: Observation = trial.outputs.stop() if is_traced else {}
+    seen: Observation = tracer.stop() if tracer else {}
     if getpid() != trial.pid:
         _exit(0)  # the case forked, and its child came back here
     seen["seconds"] = perf_counter() - started

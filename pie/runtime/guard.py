@@ -13,6 +13,7 @@ from collections.abc import Callable
 from os import lstat
 from os.path import basename, dirname
 from shutil import which
+from types import CodeType
 from typing import Any
 from weakref import ref
 
@@ -60,8 +61,10 @@ class Guard:
         self.inspected: set[tuple[str, int]] = set()
         """In the baseline: the functions whose defaults were looked at."""
 
-    def install(self) -> None:
+    def install(self, on_exec: Callable[[CodeType], None] = lambda code: None) -> None:
+        """`on_exec` shares the hook, since each further one slows every audited event."""
         handlers: dict[str, Callable[..., None]] = {
+            "exec": on_exec,
             "open": self._open,
             "os.mkdir": self._mkdir,
             "os.rename": self._rename,

@@ -19,8 +19,11 @@ class Harness(Protocol):
 
     def case_ids(self) -> list[str]: ...
 
-    def align(self, known_ids: list[str]) -> list[int | None]:
-        """For each of the baseline's cases, its index here."""
+    def case_keys(self) -> list[int]:
+        """A checksum of what each case is given, where its id may belong to another case in the next process."""
+
+    def align(self, known_ids: list[str], known_keys: list[int], thorough: bool) -> list[int | None]:
+        """For each of the baseline's cases, its index here. Unless `thorough`, equal lists of ids are trusted."""
 
     def linked_cases(self) -> list[int]:
         """The cases that share something which pie cannot watch, such as a session's fixture."""

@@ -9,7 +9,7 @@ import builtins
 import gc
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from copy import copy
 from functools import partial
 from importlib.machinery import SourceFileLoader
@@ -23,6 +23,7 @@ from types import AsyncGeneratorType, CodeType, CoroutineType, FunctionType, Gen
 from typing import Any
 
 from . import instrument
+from .entries import Entries, nested_code
 from .paths import Project
 from .protocol import Patch
 from .sites import Function, Site, sites
@@ -42,7 +43,8 @@ class UnswappableError(Exception):
 
 
 class Injector:
-    def __init__(self, project: Project, cache: str) -> None:
+    def __init__(self, project: Project, cache: str, entries: Entries) -> None:
+        self._entries = entries
         self._project = project
         self._cache = cache
         self._trees: dict[str, tuple[ast.Module, list[Site]]] = {}
@@ -63,25 +65,41 @@ class Injector:
             # A loader with its own compile step, as type checkers have, reaches `compile` below.
             if type(loader).source_to_code is not SourceFileLoader.source_to_code or not self._project.own(filename):
                 return get_code(loader, fullname)
-            return self.code(filename, "plain", lambda: _compile(_read(filename), filename, "exec", dont_inherit=True))
+            return self.code(filename)
 
         SourceFileLoader.get_code = get_project_code  # type: ignore[method-assign,assignment]
 
-    def code(self, filename: str, flavour: str, make: Callable[[], CodeType]) -> CodeType:
-        """A file's code: patched if there is a patch, else as `make` compiles it, which is kept for other trials."""
+    def code(self, filename: str, rewrite: Callable[[ast.Module, bytes], None] | None = None) -> CodeType:
+        """A file's code: patched if there is a patch, else as `rewrite` leaves it, which is kept for other trials."""
         if patched := self.patched_code(filename):
             return patched
-        key = source_hash(ascii((flavour, filename)).encode() + _read(filename))
+        source = _read(filename)
+        key = source_hash(ascii((bool(rewrite), self._entries.is_marking, filename)).encode() + source)
         entry = join(self._cache, key.hex())
         try:
             return loads(_read(entry))  # type: ignore[no-any-return]
         except (OSError, EOFError, ValueError):
-            code = make()
+            code = self._unpatched(source, filename, rewrite)
         descriptor = open_descriptor(f"{entry}.{getpid()}", O_WRONLY | O_CREAT | _BINARY, 0o600)
         write(descriptor, dumps(code))
         close(descriptor)
         replace(f"{entry}.{getpid()}", entry)
         return code
+
+    def _unpatched(self, source: bytes, filename: str, rewrite: Callable[[ast.Module, bytes], None] | None) -> CodeType:
+        if not rewrite and not self._entries.is_marking:
+            return _compile(source, filename, "exec", dont_inherit=True)
+        tree = _compile(source, filename, "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
+        assert isinstance(tree, ast.Module)
+        if rewrite:
+            rewrite(tree, source)
+        try:
+            with self._entries.marked(tree, filename):
+                return _compile(tree, filename, "exec", dont_inherit=True)
+        except RecursionError:  # text may nest more deeply than a tree
+            if rewrite:
+                raise
+            return _compile(source, filename, "exec", dont_inherit=True)
 
     def patched_code(self, filename: str) -> CodeType | None:
         path = self._project.own(filename)
@@ -95,6 +113,7 @@ class Injector:
         for item in gc.get_objects():
             cls = type(item)
             if cls is FunctionType:
+                self._entries.exists(item.__code__)
                 if key := self._key(item.__code__):
                     self._live.setdefault(key, []).append(item)
             elif cls is GeneratorType or cls is CoroutineType or cls is AsyncGeneratorType:
@@ -156,7 +175,7 @@ class Injector:
         return _compile(source, filename, mode, flags, *args, **options)
 
     def _compiled(self, tree: ast.Module, filename: str) -> CodeType:
-        with _catch_warnings(action="ignore"):
+        with _catch_warnings(action="ignore"), self._entries.marked(tree, filename):
             return _compile(tree, filename, "exec", dont_inherit=True)
 
     def _swap(self, path: str, tree: ast.Module, chosen: list[Site]) -> None:
@@ -167,7 +186,7 @@ class Injector:
         if not keys:
             return
         filename = self._live[next(iter(keys))][0].__code__.co_filename
-        codes = list(_nested(self._compiled(_reduced(tree, chosen), filename)))
+        codes = list(nested_code(self._compiled(_reduced(tree, chosen), filename)))
         for key in keys:
             matching = [code for code in codes if (code.co_name, code.co_firstlineno) == key[1:]]
             for function in self._live[key]:
@@ -243,10 +262,3 @@ def _reduced(tree: ast.Module, chosen: list[Site]) -> ast.Module:
                 shell.body, statement = [statement], shell
             body.append(statement)
     return ast.Module(body, [])
-
-
-def _nested(code: CodeType) -> Iterator[CodeType]:
-    for constant in code.co_consts:
-        if type(constant) is CodeType:
-            yield constant
-            yield from _nested(constant)

@@ -3,32 +3,38 @@
 import os
 import signal
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from .protocol import Pace
 
 SPARE_MEMORY = 1 << 30
 LARGEST_FILE = 256 << 20
 _PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
+_ASK_PERSONALITY, _ADDR_NO_RANDOMIZE = 0xFFFFFFFF, 0x40000
 
 if sys.platform != "win32":
     import resource
     from signal import ITIMER_PROF, setitimer
 
-_prctl = None
+_prctl = _personality = None
 if sys.platform == "linux":
     with suppress(ImportError, OSError, AttributeError):
         import ctypes
 
-        _prctl = ctypes.CDLL(None).prctl
+        _prctl, _personality = ctypes.CDLL(None).prctl, ctypes.CDLL(None).personality
 
 
-def time_limits(usual_seconds: float, hurried: bool) -> tuple[float, float]:
-    """Seconds of processor time and of wall time after which a case has hung.
-
-    A verdict never rests on the hurried limits alone: each fault's first hang is proved under the others.
-    """
-    if hurried:
-        return 0.03 + 4 * usual_seconds, 0.3 + 8 * usual_seconds
-    return 1 + 10 * usual_seconds, 2 + 10 * usual_seconds
+def time_limits(usual_seconds: float, pace: Pace) -> tuple[float, float]:
+    """Seconds of processor time and of wall time after which a case has hung."""
+    match pace:
+        case "hurried":
+            return 0.03 + 4 * usual_seconds, 0.3 + 8 * usual_seconds
+        case "brisk":
+            return 0.1 + 10 * usual_seconds, 2 + 10 * usual_seconds
+        case "usual":
+            return 1 + 10 * usual_seconds, 2 + 10 * usual_seconds
+    return 10 + 100 * usual_seconds, 20 + 100 * usual_seconds
 
 
 def limit_processor_time(seconds: float) -> None:
@@ -66,6 +72,23 @@ def stay_nice() -> None:
     if sys.platform == "linux" and os.getsid(0) == os.getpid() and os.nice(0) > 0:
         with suppress(OSError), open("/proc/self/autogroup", "w") as file:
             file.write(str(os.nice(0)))
+
+
+@contextmanager
+def fixed_addresses() -> Iterator[None]:
+    """Programs that this thread starts get the same memory layout each time, where the system allows it.
+
+    Hashes of None and of classes are addresses, so the order of a set, and of tests made from one, depends on it.
+    """
+    if not _personality:
+        yield
+        return
+    usual = _personality(_ASK_PERSONALITY)
+    _personality(usual | _ADDR_NO_RANDOMIZE)
+    try:
+        yield
+    finally:
+        _personality(usual)
 
 
 def adopt_orphans() -> None:

@@ -3,7 +3,6 @@
 from dis import opmap
 from subprocess import Popen
 from sys import settrace
-from threading import settrace as settrace_in_threads
 from types import CodeType, FrameType
 from typing import Any
 
@@ -11,7 +10,6 @@ from .paths import Project
 from .protocol import Observation
 from .snapshot import BUDGET, snapshot
 
-FOREIGN, OWN, ANALYSED = range(3)
 _IN_FULL = 24
 _KEPT = 200
 _NORMAL_EXITS = frozenset(
@@ -19,82 +17,43 @@ _NORMAL_EXITS = frozenset(
 )
 _COMMUNICATE = Popen.communicate.__code__  # what a child process printed is output too
 _SCALARS = (int, str, float, bool, bytes, type(None))
+# A trace function written in C that does nothing: `object.__init__` takes any arguments once `__new__` is replaced.
+_IGNORE = type("Ignore", (), {"__new__": lambda cls: object.__new__(cls)})().__init__
 
 
 class Outputs:
-    """Records each return from the analysed code to other code, and which of the project's functions ran."""
+    """Records each return from the analysed code to other code."""
 
     def __init__(self, project: Project) -> None:
         self._project = project
-        self._kinds: dict[str, int] = {}
         self._foreign: set[str] = set()
-        self._seen: set[tuple[str, int]] = set()
-        self._sent: set[tuple[str, int]] = set()
         self._outputs: list[tuple[str, str]] = []
-        self._calls = 0
         self._voids: dict[str, int] = {}
-        self._inside = False
         self._error: str | None = None
-        self._recording = False
         self._tracer = self._on_call
 
-    def start(self, recording: bool) -> None:
-        self._outputs, self._inside, self._recording = [], False, recording
-        self._voids, self._calls = {}, 0
-        settrace_in_threads(self._on_call_in_thread)
+    def start(self) -> None:
+        self._outputs, self._voids = [], {}
         settrace(self._tracer)
 
     def stop(self) -> Observation:
         settrace(None)
-        new = self._seen - self._sent if len(self._seen) > len(self._sent) else set()
-        self._sent |= new
-        functions = [(self._project.own(filename) or "", line) for filename, line in new]
-        seen: Observation = {"functions": functions, "calls": self._calls}
-        if self._recording:
-            seen["outputs"] = self._outputs
-        if len(self._outputs) >= _KEPT:
-            seen["cut_short"] = True
-        return seen
-
-    def forget(self) -> None:
-        """Makes the next case report every function that it runs, also those reported before."""
-        self._seen, self._sent = set(), set()
-
-    def _note(self, code: CodeType) -> int:
-        """Notes that the code ran, and says whose it is."""
-        filename = code.co_filename
-        kind = self._kinds.get(filename)
-        if kind is None:
-            path = self._project.own(filename)
-            kind = self._kinds[filename] = (
-                FOREIGN if path is None else ANALYSED if path in self._project.sources else OWN
-            )
-        if kind:
-            self._seen.add((filename, code.co_firstlineno))
-        return kind
-
-    def _on_call_in_thread(self, frame: FrameType, event: str, arg: object) -> None:
-        self._note(frame.f_code)
+        return {"outputs": self._outputs}
 
     def _on_call(self, frame: FrameType, event: str, arg: object) -> Any:
-        if frame.f_globals.get("__file__") in self._foreign:  # quicker than `f_code`, which is an audited event
+        module = frame.f_globals.get("__file__")
+        if module in self._foreign:  # quicker than `f_code`, which is an audited event
             return None
         code = frame.f_code
-        filename = code.co_filename
-        kind = self._kinds.get(filename)
-        if kind:  # `_note`, spelled out, since this runs for every call
-            self._seen.add((filename, code.co_firstlineno))
-            self._calls += 1
-        elif not (kind := self._note(code)) and filename != _COMMUNICATE.co_filename:
-            module = frame.f_globals.get("__file__")
-            if type(module) is str and not self._project.own(module):
+        if self._project.own(code.co_filename) not in self._project.sources and code is not _COMMUNICATE:
+            if type(module) is str and module != _COMMUNICATE.co_filename and not self._project.own(module):
                 self._foreign.add(module)
-        if self._inside or not (kind == ANALYSED or code is _COMMUNICATE) or not self._recording:
             return None
         if code.co_name == "<module>":
             return None
-        self._inside, self._error = True, None
+        self._error = None
         frame.f_trace_lines = False
+        settrace(_IGNORE)
         return self._on_leave
 
     def _on_leave(self, frame: FrameType, event: str, arg: Any) -> Any:
@@ -112,9 +71,7 @@ class Outputs:
             else:
                 text = snapshot(arg, budget)
             self._outputs.append((code.co_qualname, text))
-            self._inside = False
-            if len(self._outputs) >= _KEPT:
-                settrace(None)
+            settrace(self._tracer if len(self._outputs) < _KEPT else None)
         return self._on_leave
 
 

@@ -6,7 +6,7 @@ the rest, so whatever was finished survives a crash:
     ("pid", pid)                             the trial's process, which leads its own group
     ("begin", case, wall_limit)              case is -1 for start-up, -2 for a case new to pie, -3 for the end
     ("stage", name, Observation)             start-up has reached one of STAGES
-    ("cases", ids, linked)                   baseline only
+    ("cases", ids, keys, linked)             baseline only
     ("state", state)                         in a survey, the state before the first case
     ("end", case, outcome, Observation)
     ("event", site, text), ("mark", site), ("perturbed", values)    from a child process
@@ -18,7 +18,7 @@ the rest, so whatever was finished survives a crash:
 from io import FileIO
 from marshal import dumps, loads
 from os import write
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 STAGES = ("fresh", "start", "loaded", "configured", "collected")
 """The points at which a station can wait, from a new interpreter to one that is ready to run cases.
@@ -29,7 +29,8 @@ For pytest: before it is imported, before its plugins, before conftest files, be
 JOURNAL_VARIABLE = "PIE_JOURNAL"
 PASSED, FAILED, SKIPPED = "passed", "failed", "skipped"
 
-
+Pace = Literal["hurried", "brisk", "usual", "patient"]
+"""How soon a case has hung. No verdict rests on the first two; the last allows for a slow fault that is watched."""
 Hurry = tuple[int, dict[int, float]]
 """A number of events, and the seconds that cases take with no fault: far past either, call it a hang at once."""
 
@@ -61,6 +62,7 @@ class Brief(TypedDict):
     """What the baseline found, which is the same for every trial."""
 
     ids: list[str]
+    keys: list[int]
     lean: list[bool]
     """The case may be run the quick way."""
     ignored: list[int]
@@ -88,6 +90,8 @@ class Setup(TypedDict):
     perturbers: list[str]
     """Plugins' functions, as `module:name`."""
     seed: int
+    marks_entries: bool
+    """Compile the project's functions as `entries.py` describes."""
 
 
 class Request(TypedDict, total=False):
@@ -97,17 +101,17 @@ class Request(TypedDict, total=False):
     brief: str
     patches: list[Patch]
     perturbation: tuple[str, int]
-    ids: list[str]
-    """In a baseline after the first: the cases' ids, which fix their numbers."""
+    known: tuple[list[str], list[int]]
+    """In a baseline after the first: the cases' ids and keys, which fix their numbers."""
     cases: list[int]
     measured: list[int]
     """The cases whose events are wanted."""
     detail: bool
-    """Send the events themselves and the outputs, not a checksum."""
+    """Send the events themselves, not a checksum."""
     expected: dict[int, list[str]]
     """Cases' first events with no fault. Once a case departs from them, its later events are not needed."""
-    untraced: set[int]
-    """The cases whose outputs are to be left alone."""
+    traced: set[int]
+    """The cases whose outputs are wanted."""
     lean: bool
     shared: bool
     """The trial holds the lock on what tests share, and may use it."""
@@ -119,8 +123,7 @@ class Request(TypedDict, total=False):
     decisive: bool
     """The verdict hangs on this run: include new cases and end-of-run checks, and stop once it is known."""
     hurry: Hurry
-    patient: bool
-    """Allow for a fault that is slow, and slower still when watched."""
+    pace: Pace
     series: int
     """Stay after the run, and take the next request if it has the same number, in place of a new fork."""
     coverage: bool
@@ -132,14 +135,11 @@ class Observation(TypedDict, total=False):
     events: dict[int, Any]
     threaded: bool
     steps: int
-    calls: int
     marks: list[int]
     perturbed: tuple[str, str] | None
     """The first value replaced, and its replacement."""
     inputs: dict[int, list[dict[str, str]]]
     outputs: list[tuple[str, str]]
-    cut_short: bool
-    """Tracing stopped before the case did, so `functions` may lack some."""
     change: tuple[str, str, str]
     functions: list[tuple[str, int]]
     inspected: list[tuple[str, int]]

@@ -6,6 +6,7 @@ into makes the state unknown, and then they all do.
 """
 
 import sys
+from collections.abc import Iterator
 from gc import get_referents
 from operator import is_
 from types import FunctionType, ModuleType
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple
 from .holders import ambient, names, show, way_of
 from .objects import attributes, is_a, layout
 from .paths import Project
+from .undoing import CACHE, put_back
 
 _CHUNK = 64
 _MOST_WATCHED = 200_000
@@ -42,6 +44,10 @@ class _Found:
         self.watched: list[Any] = []
         self.shown: list[Any] = []
         self.weak: list[Any] = []
+        self.slots: dict[int, dict[str, Any]] = {}
+        """By id, what an instance with slots held."""
+        self.owners: dict[int, Any] = {}
+        """By id, the class, cache or foreign module that a container is a part of."""
 
 
 class _Look(NamedTuple):
@@ -58,6 +64,7 @@ class Residue:
     def __init__(self, project: Project, held: list[object]) -> None:
         """`held` is further values to watch."""
         self._project = project
+        self._others: dict[str, object] = {}
         self._modules = self._own_modules()
         self._first_modules = set(self._modules)
         self._module_count = len(sys.modules)
@@ -71,14 +78,21 @@ class Residue:
         watched = self._old.watched
         chunks = [watched[at : at + _CHUNK] for at in range(0, len(watched), _CHUNK)]
         self._chunks = [(chunk, get_referents(*chunk), [_contents(item) for item in chunk]) for chunk in chunks]
+        self._weak = [(mapping.data, _contents(mapping.data)) for mapping in self._old.weak]
         if self._is_complete:
             self._last = _Look(hash(()), _Found(), get_referents(*watched))
 
     def _own_modules(self) -> dict[str, ModuleType]:
-        modules = {name: module for name, module in list(sys.modules.items()) if is_a(module, ModuleType)}
-        files = {name: attributes(module).get("__file__") for name, module in modules.items()}
-        own = (name for name, file in files.items() if type(file) is str and self._project.own(file))
-        return {name: modules[name] for name in own if not name.startswith("_pie.")}
+        own = {}
+        for name, module in list(sys.modules.items()):
+            if self._others.get(name) is module:
+                continue
+            file = attributes(module).get("__file__") if is_a(module, ModuleType) else None
+            if type(file) is str and self._project.own(file) and not name.startswith("_pie."):
+                own[name] = module
+            else:
+                self._others[name] = module
+        return own
 
     def state(self) -> int | None:
         """Equal numbers mean equal states. None means unknown."""
@@ -97,14 +111,30 @@ class Residue:
         except Exception:
             return None
 
-    def _changes(self) -> list[Any]:
-        changes: list[Any] = [self._modules[name] for name in sorted(self._modules.keys() - self._first_modules)]
+    def _changed(self) -> Iterator[tuple[str, Any, list[Any]]]:
+        """Each watched object that has changed: a name for it, itself, and what it held."""
         for number, (chunk, referents, contents) in enumerate(self._chunks):
             if not _same(get_referents(*chunk), referents):
                 for at, (item, old) in enumerate(zip(chunk, contents, strict=True)):
-                    if difference := _difference(item, old):
-                        changes += [f"{number}:{at}", *difference]
+                    if not _same(_contents(item), old):
+                        yield f"{number}:{at}", item, old
+
+    def _changes(self) -> list[Any]:
+        changes: list[Any] = [self._modules[name] for name in sorted(self._modules.keys() - self._first_modules)]
+        for name, item, old in self._changed():
+            changes += [name, *_difference(item, old)]
         return changes
+
+    def undo(self) -> bool:
+        """Tries to put back what has changed; `state` says how well that went. False if it is known to have failed."""
+        try:
+            for name in self._modules.keys() - self._first_modules:
+                del sys.modules[name]
+                self._module_count = -1
+            changed = [(item, old) for _, item, old in self._changed()]
+            return put_back(changed + self._weak, self._old.owners, self._old.slots, _BOOKKEEPING)
+        except Exception:
+            return False
 
     def _weak_entries(self, new: _Found) -> list[Any]:
         """An entry under a key that is compared by identity, and that nothing watched holds, is out of reach."""
@@ -155,6 +185,7 @@ class Residue:
             return self._inside_module(item, found)
         if is_a(item, type):
             parts = get_referents(item) if vars(item).get("__module__") in self._modules else []
+            found.owners |= {id(part): item for part in parts if type(part) is dict}
             return [part for part in parts if type(part) in (dict, tuple)]
         way = way_of(item)
         if way == "unknown":
@@ -165,8 +196,14 @@ class Residue:
             return []
         if get_dict := layout(cls).get_dict:
             get_dict(item)  # made on first use, which would look like a change
+        if way == "both":
+            show(item)  # and so is a generator's frame
         if cls is not tuple:
             found.watched.append(item)
+        if layout(cls).slots and found is self._old:
+            found.slots[id(item)] = attributes(item)
+        if cls is CACHE:
+            found.owners |= {id(part): item for part in get_referents(item) if type(part) is dict}
         return _contents(item)
 
     def _inside_module(self, module: ModuleType, found: _Found) -> list[Any]:
@@ -178,7 +215,9 @@ class Residue:
             registries = [
                 value for name, value in variables.items() if type(value) in (dict, list, set) and name[:2] != "__"
             ]
-            found.watched += [variables, *(registry for registry in registries if registry is not sys.modules)]
+            watched = [variables, *(registry for registry in registries if registry is not sys.modules)]
+            found.watched += watched
+            found.owners |= dict.fromkeys(map(id, watched), module)
         return []
 
 
@@ -195,7 +234,5 @@ def _contents(item: Any) -> list[Any]:
 
 def _difference(item: Any, old: list[Any]) -> list[Any]:
     now = _contents(item)
-    if _same(now, old):
-        return []
     changed = ((at, new) for at, new in enumerate(now) if at >= len(old) or new is not old[at])
     return [len(now), *(part for pair in changed for part in pair)]

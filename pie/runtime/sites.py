@@ -45,6 +45,16 @@ def sites(tree: ast.Module) -> Iterator[Site]:
     return _block(tree.body, ())
 
 
+def outermost_functions(body: list[ast.stmt]) -> Iterator[Function]:
+    pending = list(body)
+    while pending:
+        statement = pending.pop()
+        if isinstance(statement, Function):
+            yield statement
+        else:
+            pending += [inner for block in _blocks(statement) for inner in block]
+
+
 def _block(body: list[ast.stmt], scopes: tuple[Scope, ...]) -> Iterator[Site]:
     # A stack, not recursion: a long chain of `elif`s nests as deep as it is long.
     pending = [(body, index) for index in reversed(range(len(body)))]

@@ -96,7 +96,7 @@ class Station:
             if not is_prepared:
                 is_prepared = True
                 self._prepare(request)
-            if supervisor.has_series(request.get("series")):
+            if supervisor.has_series(request.get("series"), self._tidy):
                 self._answer(supervisor.resume(self._tidy))
                 continue
             self.bench.brief(request)
@@ -111,7 +111,7 @@ class Station:
                 random.setstate(self.random_state)  # the random module reseeds itself in a child
                 return request
             self._answer(supervisor.watch(pid, self._tidy))
-        supervisor.has_series(None)
+        supervisor.has_series(None, self._tidy)
         self._leave()
 
     def _prepare(self, request: Request) -> None:
@@ -123,7 +123,7 @@ class Station:
         self.bench.injector.index_functions()
         gc.collect()
         if self.stage == "collected":
-            self.bench.places = self.harness.align(brief["ids"])
+            self.bench.places = self.harness.align(brief["ids"], brief["keys"], thorough=True)
             self.bench.residue = Residue(self.bench.project, self.harness.held_values())
             self.bench.first_state = self.bench.residue.state()
 

@@ -4,12 +4,15 @@ import gc
 import os
 import random
 import signal
+import sys
 from os import _exit, getpid, listdir
+from types import ModuleType
 from typing import NoReturn
 
 from . import limits
 from .cases import run_cases
 from .harness import Harness
+from .objects import attributes, is_a
 from .protocol import read_first
 from .supervisor import Leash
 from .trial import Trial
@@ -42,7 +45,7 @@ def _hold(trial: Trial, harness: Harness, leash: Leash) -> None:
             trial.pid = getpid()
             random.setstate(state)
             trial.send("done", run_cases(trial, harness))
-            _exit(trial.guard.has_acted or bool(listdir(trial.bench.temporary)))
+            _exit(_has_left_something(trial))
         status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
         if status < 0:
             signal.raise_signal(-status)  # so that the supervisor sees how it ended
@@ -71,10 +74,10 @@ def _run_series(trial: Trial, harness: Harness) -> NoReturn:
         done = run_cases(trial, harness)
         if not (bench.leash and _rewind(trial, harness)):
             trial.stop("done", done)
-        trial.send("done", done | {"pristine": bench.first_state is not None and trial.state() == bench.first_state})
+        trial.send("done", done | {"pristine": _restore(trial, harness)})
         _await_request(trial, bench.leash)
         random.setstate(state)
-        trial.outputs.forget()
+        bench.entries.forget()
         trial.probe = trial.new_probe()
         trial.patch()
         trial.send("stage", "collected", trial.probe.collect(detail=True))
@@ -84,5 +87,24 @@ def _rewind(trial: Trial, harness: Harness) -> bool:
     trial.begin(-3, 0)
     is_unpatched = trial.bench.injector.unpatch()
     trial.probe.begin(0, measured=False)
-    left_nothing = not trial.guard.has_acted and not listdir(trial.bench.temporary)
-    return is_unpatched and left_nothing and harness.rewind()
+    return is_unpatched and harness.rewind() and not _has_left_something(trial)
+
+
+def _has_left_something(trial: Trial) -> bool:
+    """Other than temporary files and orphans, which the station clears away."""
+    guard, temporary = trial.guard, trial.bench.temporary
+    if guard.has_shared or (guard.has_acted and (sys.platform != "linux" or limits.children())):
+        return True
+    modules = [module for module in sys.modules.values() if is_a(module, ModuleType)] if listdir(temporary) else ()
+    return any(str(attributes(module).get("__file__")).startswith(temporary) for module in modules)
+
+
+def _restore(trial: Trial, harness: Harness) -> bool:
+    """Says whether the project's state is as it was at the start, or could be made so."""
+    bench = trial.bench
+    if bench.first_state is None or not bench.residue:
+        return False
+    if trial.state() == bench.first_state:
+        return True
+    # What the undoing lets go of may have finalisers, which the second rewind runs.
+    return bench.residue.undo() and _rewind(trial, harness) and trial.state() == bench.first_state

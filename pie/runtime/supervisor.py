@@ -59,14 +59,16 @@ class Supervisor:
         self._series = series, pid, Leash(ours.detach())
         return pid, None
 
-    def has_series(self, series: int | None) -> bool:
+    def has_series(self, series: int | None, tidy: Callable[[], None]) -> bool:
         """Whether a trial of this series is waiting. One of another series is ended."""
         if self._series and self._series[0] != series:
-            self._end(self._series[1], None, lambda: None)
+            self._end(self._series[1], None, tidy)
         return self._series is not None
 
     def resume(self, tidy: Callable[[], None]) -> str:
         assert self._series
+        self._end_strays(self._series[1])
+        tidy()
         self._series[2].pull()
         return self.watch(self._series[1], tidy)
 
@@ -90,14 +92,17 @@ class Supervisor:
         return self._conclude(ending, process.wait(), tidy)
 
     def _conclude(self, ending: str | None, status: int, tidy: Callable[[], None]) -> str:
-        while strays := limits.children() - self._own_children:
-            for pid in strays:
-                os.kill(pid, signal.SIGKILL)
-                os.waitpid(pid, 0)
+        self._end_strays()
         tidy()
         if sys.platform != "win32" and status == -signal.SIGPROF:
             return "timeout"
         return ending or (f"signal {-status}" if status < 0 else "exited")
+
+    def _end_strays(self, *spared: int) -> None:
+        while strays := limits.children().difference(self._own_children, spared):
+            for pid in strays:
+                os.kill(pid, signal.SIGKILL)
+                os.waitpid(pid, 0)
 
     def _kill_group(self, pid: int) -> None:
         if sys.platform == "win32":

@@ -17,7 +17,7 @@ from .inject import UnswappableError
 from .lines import Lines
 from .outputs import Outputs
 from .probe import Perturber, Probe
-from .protocol import Observation, Request, Rules, append
+from .protocol import Observation, Pace, Request, Rules, append
 
 _NOTHING: Rules = {"paths": [], "trees": [], "nurseries": [], "addresses": [], "commands": []}
 _BASELINE_SECONDS = 3600.0
@@ -48,7 +48,7 @@ class Trial:
     def take(self, request: Request) -> None:
         self.request = request
         is_faulty = "perturbation" in request or any("mutated" in patch for patch in request.get("patches", ()))
-        self._patience = 10 if request.get("patient") or not is_faulty else 1
+        self._pace: Pace = request.get("pace", "usual") if is_faulty else "patient"
 
     def new_probe(self) -> Probe:
         runaway = partial(self.stop, "hang", "")
@@ -69,7 +69,7 @@ class Trial:
         """Puts in the fault and the guard. It is all that a child process of the trial needs."""
         self.patch()
         children.follow(self.bench.journal, self.guard.adopt)
-        self.guard.install()
+        self.guard.install(self.bench.entries.executes)
         if hasattr(os, "register_at_fork"):
             os.register_at_fork(after_in_child=self._in_forked_child)
 
@@ -89,13 +89,13 @@ class Trial:
         if "reseed" in self.request:
             random.seed(self.request["reseed"])
         self.arm()
+        self.bench.entries.forget()
         if self.request.get("coverage"):
             with suppress(ImportError):  # the marks of the second baseline then stand alone
                 self.lines = Lines(self.bench.setup["sources"], self.bench.setup["coverage"])
         if self.request.get("facts"):
             self.facts = Facts(self.bench.project)
-            self.outputs = self.facts.calls
-            self.outputs.start(recording=False)
+            self.facts.calls.start()
 
     def begin(self, case: int, usual_seconds: float) -> None:
         self.case = case
@@ -103,19 +103,19 @@ class Trial:
             self.send("begin", case, _BASELINE_SECONDS)
             return
         if "hurry" in self.request and case >= 0:
-            processor, wall = limits.time_limits(self.request["hurry"][1].get(case, usual_seconds), hurried=True)
+            processor, wall = limits.time_limits(self.request["hurry"][1].get(case, usual_seconds), "hurried")
         else:
-            processor, wall = (self._patience * limit for limit in limits.time_limits(usual_seconds, hurried=False))
+            processor, wall = limits.time_limits(usual_seconds, self._pace)
         self.send("begin", case, wall)
         limits.limit_processor_time(processor)
 
     def reach(self, stage: str) -> None:
         seen = self.probe.collect(self.request.get("detail", False))
         if self.facts:
-            seen |= self.outputs.stop()
+            seen |= self.facts.calls.stop()
             seen["inspected"] = list(self.guard.inspected)
             self.facts.reach(stage)
-            self.outputs.start(recording=False)
+            self.facts.calls.start()
         self.send("stage", stage, seen)
         self.stages[stage] = seen
         self.probe.begin(0, measured=True)

@@ -4,7 +4,6 @@ import ast
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from hashlib import sha256
 
 from ..model import Location, Mutant, Perturbation
 from ..mutators.mutants import mutants_of
@@ -13,6 +12,7 @@ from ..mutators.perturbations import perturbations_for
 from ..runtime.sites import Site, sites
 from .surroundings import surroundings
 from .text import Lines, advance, compiles
+from .units import digest
 from .waivers import Waiver, is_logging, waivers
 
 
@@ -120,4 +120,4 @@ def _crowded_lines(tree: ast.Module) -> set[int]:
 
 
 def _digest(*parts: object) -> str:
-    return sha256(ascii(parts).encode()).hexdigest()[:16]
+    return digest(parts)[:16]

@@ -36,6 +36,8 @@ class Reach:
 @dataclass(frozen=True)
 class Baseline:
     cases: list[Case]
+    keys: list[int]
+    """What tells the cases apart besides their ids."""
     messages: dict[str, str]
     """Why each failing case failed."""
     fatal: frozenset[int]
@@ -56,6 +58,8 @@ class Baseline:
     lean: list[bool]
     warm: bool = True
     """Forks of a process that has collected the cases reproduce the baseline."""
+    marks_entries: bool = True
+    """They still do so when functions note that they are entered."""
     stateful: frozenset[int] | None = None
     """The cases that leave the state changed; None if that is not known."""
 
@@ -129,6 +133,7 @@ def measure(lab: Lab, covered: Run, fatal: set[int], files: Sequence[SourceFile]
     seconds = [max(run.seen[case].get("seconds", 0.0) for run in runs) for case in range(len(cases))]
     return Baseline(
         cases=cases,
+        keys=covered.keys,
         messages={
             case.id: next(
                 (run.seen[index]["message"] for run in runs if "message" in run.seen[index]), "it ends the process"
@@ -162,7 +167,7 @@ def repeat_plainly(lab: Lab, first: Run, fatal: set[int]) -> list[Run]:
 
 def _run_again(lab: Lab, first: Run, fatal: set[int], request: Request) -> Run:
     cases = [case for case in range(len(first.ids)) if case not in fatal]
-    run = run_whole(lab, request | {"cases": cases, "ids": first.ids}, fatal)
+    run = run_whole(lab, request | {"cases": cases, "known": (first.ids, first.keys)}, fatal)
     if len(run.ids) != len(first.ids):
         cause = f"The program had {len(first.ids)} cases in one run and {len(run.ids)} in the next."
         raise TargetError(

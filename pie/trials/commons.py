@@ -55,6 +55,15 @@ def _is_series(path: str, others: set[str]) -> bool:
     return any(other != path and os.path.dirname(other) == os.path.dirname(path) for other in others)
 
 
+def keeps_to_itself(run: Run) -> bool:
+    """Whether another process can start the program beside it without either disturbing the other."""
+    return not any(
+        kind in WRITES or (case < 0 and kind not in ("read", "list"))
+        for case, acts in run.acts.items()
+        for kind, _ in acts
+    )
+
+
 def sharing_cases(runs: Sequence[Run], rules: Rules) -> set[int]:
     """The cases that must not run beside another trial's."""
     paths = set(rules["paths"])

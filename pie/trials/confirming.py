@@ -6,7 +6,7 @@ from ..model import CaseSet, Fault, Mutant, Trial, case_set, members
 from ..runtime.protocol import Hurry, Request
 from .control import stateful, states_before, strays, survey
 from .plan import Entry
-from .reading import trial_of
+from .reading import needs_of, trial_of
 from .run import SHUTDOWN, STARTUP, Run
 from .sampling import Sample
 from .series import series_numbers
@@ -115,8 +115,8 @@ class Confirmer:
             and not any(seen.get("perturbed") for seen in run.seen.values())
         ):
             return replace(trial, verdict="unmeasured", reason="no case gave the statement a value to perturb")
-        if self._is_sampled or not (run.done and run.done["contained"]):
-            trial = replace(trial, needs=None)
+        needs = needs_of(self._sample, run) if run.done and run.done["contained"] else None
+        trial = replace(trial, needs=None if needs is None or trial.needs is None else needs | trial.needs)
         if not self._is_sampled or (isinstance(fault, Mutant) and trial.infected):
             return trial
         infected = self._infected(entry, fault, trial, run, thorough)

@@ -18,6 +18,7 @@ _SHAKE_SECONDS = 1.0
 def ground_for(workspace: Workspace, baseline: Baseline, commons: Commons | None = None) -> Ground:
     brief: Brief = {
         "ids": [case.id for case in baseline.cases],
+        "keys": baseline.keys,
         "lean": baseline.lean,
         "ignored": sorted(baseline.ignored),
         "seconds": baseline.seconds,
@@ -28,7 +29,10 @@ def ground_for(workspace: Workspace, baseline: Baseline, commons: Commons | None
     }
     path = Path(tempfile.mkdtemp(dir=workspace.scratch), "brief")
     write_first(path, brief)
-    return Ground(str(path), commons or Commons(workspace.root, baseline.rules, workspace.scratch), baseline.sharing)
+    commons = commons or Commons(workspace.root, baseline.rules, workspace.scratch)
+    return Ground(
+        str(path), commons, baseline.sharing, baseline.influential, frozenset(baseline.ignored), baseline.marks_entries
+    )
 
 
 def strays(run: Run, baseline: Baseline, cases: list[int]) -> set[int]:
@@ -67,7 +71,7 @@ def settle(lab: Lab, baseline: Baseline, first: Run) -> Baseline:
     commons = lab.ground.commons
     if not lab.offers("collected"):
         return _settle_cold(lab, replace(baseline, warm=False))
-    for attempt in range(3):
+    for attempt in range(4):
         odd = strays(survey(lab, baseline), baseline, baseline.runnable) or _shaken(lab, baseline)
         if not odd:
             return replace(baseline, stateful=stateful(states_before(survey(lab, baseline), baseline)))
@@ -76,9 +80,9 @@ def settle(lab: Lab, baseline: Baseline, first: Run) -> Baseline:
             with commons.held():
                 failed = {case for run in repeat_plainly(lab, first, set(baseline.fatal)) for case in run.failures}
             baseline = baseline.with_flaky((failed | _unsteady(lab, baseline, commons, odd)) - baseline.ignored)
-        baseline = replace(
-            baseline, lean=[lean and attempt == 0 and case not in odd for case, lean in enumerate(baseline.lean)]
-        )
+        # Give up the quick way for the cases that strayed, then the marks in functions, then the quick way for all.
+        lean = [lean and attempt < 2 and case not in odd for case, lean in enumerate(baseline.lean)]
+        baseline = replace(baseline, lean=lean, marks_entries=attempt < 1)
         lab.ground = ground_for(lab.workspace, baseline, commons)
     return _settle_cold(lab, replace(baseline, warm=False, lean=[case.status == "passed" for case in baseline.cases]))
 

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from ..model import Fault, Trial
-from ..runtime.protocol import STAGES
+from ..runtime.protocol import STAGES, Request
 from .confirming import Confirmer
 from .plan import Entry, Task
-from .reading import inputs_of, trial_of
+from .reading import inputs_of, outputs_wanted, trial_of
 from .routes import routes
+from .run import Run
 from .sampling import Context, Sample
 from .series import Series
 
@@ -81,7 +82,7 @@ def _try_faults(sample: Sample) -> Iterator[Finding]:
         batch: list[_Pair] = []
         # The second clean run comes last, so that even a clock that ticks slowly shows as noise.
         if sample.route.stage == "collected":
-            runs, sample.again = series.run(sample.request_for(*pair) for pair in _batch(waiting, batch))
+            runs = _in_series(sample, series, _batch(waiting, batch))
         else:
             runs = [confirmer.sample_and_suite(*pair) for pair in _batch(waiting, batch)]
             sample.again = sample.run_clean()
@@ -93,10 +94,31 @@ def _try_faults(sample: Sample) -> Iterator[Finding]:
                 alone = replace(task, entries=(replace(entry, faults=(fault,)),))
                 yield from carry_out(context, alone, STAGES[STAGES.index(sample.route.stage) - 1])
                 continue
+            if sample.saw_too_little(entry, fault):
+                run = sample.run(context.with_fault(entry, fault))
+            elif cases := outputs_wanted(sample, entry, fault, run):
+                run.take_outputs(sample.run(sample.tracing(entry, fault, run, cases)))
             trial = trial_of(sample, entry, fault, run)
-            if sample.saw_too_little(entry, fault, trial):
-                trial = trial_of(sample, entry, fault, sample.run(context.with_fault(entry, fault)))
             yield trial if trial.verdict == "revealed" else confirmer.confirm(entry, fault, trial)
+
+
+def _in_series(sample: Sample, series: Series, pairs: Iterator[_Pair]) -> list[Run]:
+    """Each fault's run, with the outputs that it seemed to want while its fork was still there."""
+    is_second: list[bool] = []
+
+    def requests() -> Iterator[Request]:
+        for entry, fault in pairs:
+            is_second.append(False)
+            yield sample.request_for(entry, fault)
+            if cases := outputs_wanted(sample, entry, fault, series.latest):
+                is_second.append(True)
+                yield sample.tracing(entry, fault, series.latest, cases)
+
+    every, sample.again = series.run(requests())
+    runs: list[Run] = []
+    for run, is_traced in zip(every, is_second, strict=True):
+        runs[-1].take_outputs(run) if is_traced else runs.append(run)
+    return runs
 
 
 def _batch(waiting: deque[_Pair], taken: list[_Pair]) -> Iterator[_Pair]:

@@ -12,6 +12,7 @@ from .station import Station, StationLostError
 from .workspace import Workspace
 
 _MOST_RESTARTS = 41
+_SLOW_SECONDS = 0.2
 _KILLED = "signal 9"
 
 
@@ -27,6 +28,9 @@ class Ground:
     """The path of the file that holds the `Brief`."""
     commons: Commons
     sharing: frozenset[int]
+    influential: frozenset[int]
+    ignored: frozenset[int]
+    marks_entries: bool
 
 
 class Lab:
@@ -45,9 +49,17 @@ class Lab:
         with self._mutex:
             if self._is_stopped:
                 raise StoppedError
+            marks_entries = stage == "collected" and (not self.ground or self.ground.marks_entries)
+            if stage in self._stations and self._stations[stage].marks_entries != marks_entries:
+                self._stations.pop(stage).close()
             if stage not in self._stations:
-                self._stations[stage] = Station(self.workspace, stage)
+                self._stations[stage] = Station(self.workspace, stage, marks_entries)
             return self._stations[stage]
+
+    def start_warm_station(self) -> None:
+        """Lets it start while other work goes on."""
+        if self.workspace.fork:
+            self._station("collected")
 
     def offers(self, stage: str) -> bool:
         """Whether trials can start from this stage."""
@@ -60,7 +72,7 @@ class Lab:
     def run(self, stage: str, request: Request, hurry: Hurry | None = None, isolated: bool = False) -> Run:
         """Runs the request's cases, in new processes after one hangs or crashes.
 
-        With `hurry`, hangs are cut short; the first is then proved under the full limits, or the haste is undone.
+        With `hurry`, hangs are cut short; the first is then proved with nothing watching, or the haste is undone.
         With `isolated`, the cases that have finished are not needed again by those that follow.
         """
         run = self._shared(stage, request | {"hurry": hurry} if hurry else request)
@@ -68,38 +80,46 @@ class Lab:
         request.pop("series", None)
         left = list(request.get("cases", ()))
         wanted = set(request.get("measured", left))
-        is_proved = False
+        hang: tuple[Request, int] | None = None
+        has_failed, is_faithful = False, True
         for _ in range(len(left) + 1 if self.exhaustive else _MOST_RESTARTS):
-            if hurry and not is_proved and run.last_case != STARTUP and run.deaths.get(run.last_case) == "hung":
-                is_proved = self._hangs_unwatched(stage, request | {"cases": left}, run.last_case)
-                if not is_proved:
-                    return self.run(stage, request | {"patient": True}, None, isolated)
+            has_failed = has_failed or (is_faithful and self._has_plain_failure(run))
+            if hurry and not hang and run.last_case != STARTUP and run.deaths.get(run.last_case) == "hung":
+                hang = request | {"cases": left}, run.last_case
             if run.done is not None or run.last_case < 0:
                 break
             spent = run.deaths.keys() | run.blocked.keys()
-            left = [case for case in left if case not in spent and not (isolated and case in run.outcomes)]
+            dropped = spent | run.outcomes.keys() if isolated else spent
+            left = [case for case in left if case not in dropped]
+            is_faithful = bool(self.ground and self.ground.influential.isdisjoint(dropped))
             is_settled = bool(run.failures & wanted) and wanted <= spent | run.outcomes.keys()
             if is_settled or not set(left) - run.outcomes.keys():
                 break
             again: Request = request | {"cases": left}
             run.continue_with(self._shared(stage, again | {"hurry": hurry} if hurry else again))
-        self.body_seconds += sum(seen.get("seconds", 0) for seen in run.seen.values())
+        # The full limit is waited out only where the verdict rests on the hang.
+        if hang and not self._hangs_unwatched(stage, *hang, has_failed and not request.get("decisive")):
+            return self.run(stage, request | {"pace": "patient"}, None, isolated)
         return run
 
-    def _hangs_unwatched(self, stage: str, request: Request, case: int) -> bool:
+    def _has_plain_failure(self, run: Run) -> bool:
+        return bool(self.ground and run.failures - run.deaths.keys() - self.ground.ignored)
+
+    def _hangs_unwatched(self, stage: str, request: Request, case: int, is_brisk: bool) -> bool:
         """With no probe and no tracing, which can slow a long loop many times over."""
         patches: list[Patch] = [one | {"probes": "none"} if "mutated" in one else one for one in request["patches"]]
         cases = [other for other in request["cases"] if other <= case or case < 0]
         bare: Request = request | {"patches": patches, "cases": cases, "measured": [], "detail": False}
-        bare["decisive"] = case < 0
-        return self._shared(stage, bare).deaths.get(case) == "hung"
+        bare |= {"decisive": case < 0, "traced": set(), "pace": "brisk" if is_brisk else "usual"}
+        run = self._shared(stage, bare)
+        # A loop that eats memory fails at about the time when it would be called hung.
+        is_slow_failure = case in run.failures and run.seen[case].get("seconds", 0) > _SLOW_SECONDS
+        return run.deaths.get(case) == "hung" or is_slow_failure
 
     def run_in_series(self, request: Request, series: int) -> Run:
         """On the warm station, in the process that ran the last request of this series, if that is still there."""
         assert self.ground
-        run = self._once("collected", request | {"brief": self.ground.brief, "series": series})
-        self.body_seconds += sum(seen.get("seconds", 0) for seen in run.seen.values())
-        return run
+        return self._once("collected", request | {"brief": self.ground.brief, "series": series})
 
     def _shared(self, stage: str, request: Request) -> Run:
         ground = self.ground
@@ -130,6 +150,7 @@ class Lab:
                 if not station.is_usable:
                     raise StationLostError
                 run = station.run(request)
+                self.body_seconds += sum(seen.get("seconds", 0) for seen in run.seen.values())
                 if self._is_stopped:
                     raise StoppedError
                 if run.ending != _KILLED or was_killed:  # the first time, it may have been someone else's doing

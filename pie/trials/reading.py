@@ -37,16 +37,13 @@ def trial_of(sample: Sample, entry: Entry, fault: Fault, run: Run) -> Trial:
         observed, wrong = window, case_set(run.deaths.keys() & failures.intersection(sample.measured))
     else:  # a test that fails has been handed something different
         outputs, compared = _outputs(sample, run, [case for case in sample.measured if case not in failures])
-        wrong = rejected & ~case_set(sample.heavy)
+        wrong = rejected
         observed = case_set(compared) | wrong | (window & ~sample.task.reach.affected)
     if not everywhere and not states and isinstance(fault, Mutant):
         # The state may differ in a way that its snapshot does not show.
         states = {case: (original, faulty) for case, (_, original, faulty) in outputs.items()}
     infected = window if everywhere else case_set(states) | rejected
     changed = case_set(outputs) & infected | wrong
-    needs = None
-    if not run.deaths and sample.route.stage == "collected" and not sample.route.is_plain and not compares:
-        needs = _needs(sample, run)
     return Trial(
         fault.id,
         "revealed" if failures else "hidden",
@@ -58,8 +55,19 @@ def trial_of(sample: Sample, entry: Entry, fault: Fault, run: Run) -> Trial:
         revealed_by=case_set(case for case in failures if case >= 0),
         reason=next((how for case, how in run.deaths.items() if case in failures), None),
         witness=None if failures else _witness(sample, states, {case: outputs[case] for case in members(changed)}),
-        needs=needs,
+        needs=None if compares else needs_of(sample, run, sample.clean),
     )
+
+
+def outputs_wanted(sample: Sample, entry: Entry, fault: Fault, run: Run) -> set[int]:
+    """The cases that passed untraced, and whose outputs have a say in an estimate or in the diagnosis."""
+    passed = (sample.traceable & run.outcomes.keys()) - run.failures
+    untraced = {case for case in passed if "outputs" not in run.seen[case]}
+    if not untraced or not isinstance(fault, Mutant) or not (states := _states(sample, entry, fault, run)):
+        return untraced
+    if run.failures - sample.context.baseline.ignored:
+        return set()
+    return untraced if STARTUP in states else untraced & states.keys()
 
 
 def _states(sample: Sample, entry: Entry, fault: Fault, run: Run) -> dict[int, tuple[str | None, str | None]]:
@@ -117,18 +125,13 @@ def _shown(sample: Sample, snapshot: str | None, beside: str | None = None) -> s
     return readable(snapshot and scratch.sub("<tmp>", snapshot), beside and scratch.sub("<tmp>", beside))
 
 
-def _needs(sample: Sample, run: Run) -> frozenset[str] | None:
-    acts = [act for acts in run.acts.values() for act in acts]
-    if (
-        ("spawn", "") in acts
-        or sample.heavy
-        or any("cut_short" in seen for one in (run, sample.clean) for seen in one.seen.values())
-    ):
+def needs_of(sample: Sample, *runs: Run) -> frozenset[str] | None:
+    """The units that the runs used, if that is known."""
+    acts = [act for run in runs for acts in run.acts.values() for act in acts]
+    functions = [run.done.get("functions") if run.done and not run.deaths and not run.blocked else None for run in runs]
+    if ("spawn", "") in acts or None in functions:
         return None
-    functions = [
-        function for one in (run, sample.clean) for seen in one.seen.values() for function in seen.get("functions", ())
-    ]
-    return sample.context.units.used(functions, acts)
+    return sample.context.units.used((place for places in functions for place in places or ()), acts)
 
 
 def _at(items: Sequence[Any], index: int) -> Any:

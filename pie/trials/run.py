@@ -25,6 +25,7 @@ class Run:
     broken: str | None = None
     done: dict[str, Any] | None = None
     ids: list[str] = field(default_factory=list)
+    keys: list[int] = field(default_factory=list)
     linked: list[int] = field(default_factory=list)
     first_state: int | None = None
     last_case: int = STARTUP
@@ -44,6 +45,12 @@ class Run:
         if self.done is not None or self.last_case < 0:
             return set()
         return set(cases) - self.outcomes.keys() - self.deaths.keys() - self.blocked.keys()
+
+    def take_outputs(self, traced: "Run") -> None:
+        """From a second run of the same fault. A case that fails only when traced stays without."""
+        for case in traced.outcomes.keys() - traced.failures:
+            if "outputs" in traced.seen[case]:
+                self.seen[case]["outputs"] = traced.seen[case]["outputs"]
 
     def continue_with(self, later: "Run") -> None:
         """Adds the results of a process that took over after a hang or a crash."""
@@ -91,7 +98,7 @@ def read_run(records: list[tuple[Any, ...]], ending: str) -> Run:
             case "hang":
                 is_hang = True
             case "cases":
-                run.ids, run.linked = values
+                run.ids, run.keys, run.linked = values
             case "state":
                 run.first_state = values[0]
             case _:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from zlib import crc32
 
-from ..model import Fault, Mutant, Trial, case_set, members
+from ..model import Fault, Mutant, members
 from ..runtime.protocol import Hurry, Patch, Request
 from ..source.units import Units
 from .baseline import Baseline
@@ -17,8 +17,7 @@ from .routes import MOST_IN_SCENE, Route, scene_for
 from .run import Run
 
 _FEW = 6
-_MANY_CALLS = 2000
-_HEAVY_TRACED = 3
+_CHEAP_SECONDS = 0.01
 
 
 @dataclass(frozen=True)
@@ -49,6 +48,7 @@ class Sample:
         self.route = route
         self.measured = members(task.window & task.reach.affected)
         self._cases = route.cases(self.measured, context.baseline)
+        self.traceable = set() if route.is_plain or context.lab.workspace.target.compares else set(self.measured)
         self.clean = self.run_clean("inputs")
         self.again = self.clean
         seen = self.clean.seen.values()
@@ -69,29 +69,24 @@ class Sample:
         return lab.run(self.route.stage, self.completed(request), hurry, isolated=self._cases == self.measured)
 
     def completed(self, request: Request) -> Request:
-        plain = self.route.is_plain
-        return request | {
-            "cases": self._cases,
-            "measured": self.measured,
-            "detail": True,
-            "lean": not plain,
-            "untraced": set(self._cases) if plain else request.get("untraced", set()),
-        }
+        usual: Request = {"cases": self._cases, "measured": self.measured, "traced": self.traceable}
+        return usual | request | {"detail": True, "lean": not self.route.is_plain}
 
     def request_for(self, entry: Entry, fault: Fault) -> Request:
         """With no more watching than a revealed fault needs."""
         request = self.context.with_fault(entry, fault)
-        request["untraced"] = self.heavy
+        # Outputs matter only in some cases that pass. They get a second run, unless that would cost more than it saves.
+        is_cheap = sum(seen.get("seconds", 0) for seen in self.clean.seen.values()) < _CHEAP_SECONDS
+        if self.route.stage == "collected" and (isinstance(fault, Mutant) or not is_cheap):
+            request["traced"] = set()
         if isinstance(fault, Mutant) and entry.index in self._busy and self._is_steady(entry):
             request["expected"] = self._busy[entry.index]
         return request
 
-    @cached_property
-    def heavy(self) -> set[int]:
-        """Cases that tracing slows many times over. A few are traced all the same, as a sample of the outputs."""
-        heavy = [case for case in self._cases if self.clean.seen[case].get("calls", 0) > _MANY_CALLS]
-        traced = [case for case in heavy if case in self.measured][:_HEAVY_TRACED]
-        return set() if self.context.lab.exhaustive else set(heavy).difference(traced)
+    def tracing(self, entry: Entry, fault: Fault, run: Run, cases: set[int]) -> Request:
+        """The fault's run once more, for the outputs of these cases, and without those that ended its process."""
+        again = [case for case in self._cases if case <= max(cases) and case in run.outcomes]
+        return self.context.with_fault(entry, fault, "none") | {"cases": again, "measured": [], "traced": cases}
 
     @cached_property
     def _busy(self) -> dict[int, dict[int, list[str]]]:
@@ -103,10 +98,8 @@ class Sample:
                     found.setdefault(site, {})[case] = texts[:_FEW]
         return found
 
-    def saw_too_little(self, entry: Entry, fault: Fault, trial: Trial) -> bool:
-        """Whether an untraced output could change the diagnosis, or watching stopped at what was only noise."""
-        if trial.verdict == "hidden" and not trial.changed and trial.infected & case_set(self.heavy):
-            return True
+    def saw_too_little(self, entry: Entry, fault: Fault) -> bool:
+        """Whether watching may have stopped at what was only noise."""
         return isinstance(fault, Mutant) and entry.index in self._busy and not self._is_steady(entry)
 
     def _is_steady(self, entry: Entry) -> bool:

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import TargetError
+from ..runtime.limits import fixed_addresses
 from ..runtime.protocol import Request, records
 from .run import Run, read_run
 from .workspace import Workspace, write_first
@@ -27,24 +28,26 @@ class StationLostError(Exception):
 
 
 class Station:
-    def __init__(self, workspace: Workspace, stage: str) -> None:
+    def __init__(self, workspace: Workspace, stage: str, marks_entries: bool) -> None:
         """Starts the process, and does not wait for it."""
+        self.marks_entries = marks_entries
         self._folder = folder = Path(tempfile.mkdtemp(prefix="", dir=workspace.scratch))
         (folder / "tmp").mkdir()
-        setup = workspace.setup(folder)
+        setup = workspace.setup(folder, marks_entries)
         write_first(folder / "setup", setup)
         boot = os.path.join(setup["packages"]["_pie.runtime"], "boot.py")
         self._state: str | None = None
-        self._process = subprocess.Popen(
-            [workspace.python, boot, str(folder / "setup"), stage],
-            cwd=workspace.root,
-            env=workspace.environment(folder),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            bufsize=0,
-            start_new_session=True,  # Ctrl-C must reach pie alone, or it would look like a failing test
-        )
+        with fixed_addresses():
+            self._process = subprocess.Popen(
+                [workspace.python, boot, str(folder / "setup"), stage],
+                cwd=workspace.root,
+                env=workspace.environment(folder),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                bufsize=0,
+                start_new_session=True,  # Ctrl-C must reach pie alone, or it would look like a failing test
+            )
 
     def _answer(self) -> str:
         assert self._process.stdout

@@ -34,7 +34,7 @@ class Workspace:
     def real(self, source: str) -> str:
         return os.path.realpath(self.root / source)
 
-    def setup(self, folder: Path) -> Setup:
+    def setup(self, folder: Path, marks_entries: bool = False) -> Setup:
         (self.scratch / "cache").mkdir(exist_ok=True)
         return {
             "packages": {f"_{name}": _folder_of(name) for name in _PACKAGES},
@@ -47,6 +47,7 @@ class Workspace:
             "coverage": _folder_of("coverage"),
             "perturbers": [point.value for point in installed(PERTURBATIONS)],
             "seed": self.seed,
+            "marks_entries": marks_entries,
         }
 
     def environment(self, folder: Path) -> dict[str, str]:
@@ -73,8 +74,10 @@ class Workspace:
 
 def write_first(path: Path, value: object) -> None:
     """Starts a file anew, with one record."""
-    with path.open("wb", buffering=0) as file:
+    # Emptying a file and then closing it makes ext4 write it to the disk.
+    with path.open("r+b" if path.exists() else "wb", buffering=0) as file:
         append(file.fileno(), value)
+        file.truncate()
 
 
 def _folder_of(package: str) -> str:

@@ -1,0 +1,77 @@
+"""Noting which of the project's functions a trial enters, so that its result can be kept until one of them changes.
+
+Each outermost function starts by storing its place in one built-in dictionary, which costs far less than tracing.
+A function that was compiled without that mark counts as entered whenever it exists.
+"""
+
+import ast
+import builtins
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import CodeType
+
+from .paths import Project
+from .sites import Function, outermost_functions
+
+_NAME = "__pie_entered__"
+Place = tuple[str, int]
+
+
+class Entries:
+    def __init__(self, project: Project, is_marking: bool) -> None:
+        self.is_marking = is_marking
+        self._project = project
+        self._entered: dict[Place, int] = {}
+        self._unmarked: set[Place] = set()
+        setattr(builtins, _NAME, self._entered)
+
+    @contextmanager
+    def marked(self, tree: ast.Module, filename: str) -> Iterator[None]:
+        """The tree has the marks for as long as this lasts."""
+        functions = list(outermost_functions(tree.body)) if self.is_marking else []
+        bodies = [function.body for function in functions]
+        for function in functions:
+            function.body = _with_mark(function, filename)
+        try:
+            yield
+        finally:
+            for function, body in zip(functions, bodies, strict=True):
+                function.body = body
+
+    def exists(self, code: CodeType) -> None:
+        """To be told of the code of each live function."""
+        is_outermost = "<" not in code.co_qualname
+        if is_outermost and _NAME not in code.co_names and self._is_own(code):
+            self._unmarked.add((code.co_filename, code.co_firstlineno))
+
+    def executes(self, module: CodeType) -> None:
+        """To be told of each module that is about to run."""
+        if self._is_own(module):
+            self._entered[module.co_filename, 0] = 1
+            for code in nested_code(module):
+                self.exists(code)
+
+    def _is_own(self, code: CodeType) -> bool:
+        return code.co_filename.endswith(".py") and self._project.own(code.co_filename) is not None
+
+    def forget(self) -> None:
+        self._entered.clear()
+
+    def places(self) -> list[Place]:
+        """The real path and a line of each function entered since `forget`; line 0 stands for a module's body."""
+        return [(self._project.own(filename) or "", line) for filename, line in [*self._entered, *self._unmarked]]
+
+
+def nested_code(code: CodeType) -> Iterator[CodeType]:
+    for constant in code.co_consts:
+        if type(constant) is CodeType:
+            yield constant
+            yield from nested_code(constant)
+
+
+def _with_mark(function: Function, filename: str) -> list[ast.stmt]:
+    body = function.body
+    at = int(ast.get_docstring(function, clean=False) is not None)
+    line = body[min(at, len(body) - 1)].lineno
+    mark = ast.parse(f"{_NAME}[{(filename, function.lineno)!a}] = 1").body[0]
+    return [*body[:at], ast.increment_lineno(mark, line - 1), *body[at:]]
