@@ -196,6 +196,11 @@ def test_mutant_that_is_the_same_edit_is_found_however_it_is_spelled(source, old
     assert [touch.location.mutated(mutant) for mutant in touch.same_edit] == mutated
 
 
+def test_guard_that_is_left_out_is_not_predicted_by_making_it_false(source):
+    guard, _ = touched(source, SOURCE.replace("    if net == 0:\n        raise ValueError(net)\n", ""))
+    assert "False" in [mutant.replacement for mutant in guard.same_edit]
+
+
 def test_every_mutant_is_found_to_be_its_own_edit(source):
     for location in source.locations:
         lines = SOURCE.split("\n")

@@ -50,7 +50,7 @@ class Harness(Protocol):
         """Make the cases that have run ready to run again in this process, or say that this cannot be done."""
 
     def held_values(self) -> list[object]:
-        """Values that cases are given, and could change for a later run of themselves."""
+        """For each case that is given values, those values."""
 
     def finish(self) -> bool:
         """Tear everything down, and say whether that went well."""

@@ -6,7 +6,7 @@ from random import getstate
 from typing import Any, Literal
 from weakref import WeakKeyDictionary
 
-from .objects import class_name, is_a, layout
+from .objects import attributes, class_name, is_a, layout
 from .snapshot import snapshot
 
 
@@ -41,7 +41,9 @@ def way_of(item: object) -> Literal["fixed", "referents", "shown", "both", "weak
     base = layout(cls).base
     name = base.__name__
     if str(vars(cls).get("__module__")).partition(".")[0] in _MACHINERY:
-        return "referents" if class_name(cls) in _MARKS else "fixed"
+        # The values in a `parametrize` mark are watched as the parameters of each test.
+        is_parameters = class_name(cls) == "Mark" and attributes(item).get("name") == "parametrize"
+        return "referents" if class_name(cls) in _MARKS and not is_parameters else "fixed"
     if cls is WeakKeyDictionary:
         return "weak"
     if item is _SHARED_RANDOM:

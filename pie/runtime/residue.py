@@ -6,6 +6,7 @@ into makes the state unknown, and then they all do.
 """
 
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from gc import get_referents
 from operator import is_
@@ -44,6 +45,7 @@ class _Found:
         self.watched: list[Any] = []
         self.shown: list[Any] = []
         self.weak: list[Any] = []
+        self.refers_to_private = False
         self.slots: dict[int, dict[str, Any]] = {}
         """By id, what an instance with slots held."""
         self.owners: dict[int, Any] = {}
@@ -54,6 +56,7 @@ class _Look(NamedTuple):
     """The last description, which holds for as long as everything refers to what it did then."""
 
     digest: int
+    private_digest: int
     new: _Found
     referents: list[Any]
 
@@ -62,7 +65,7 @@ class Residue:
     """Remembers the project's global state now, and later sums up how it differs."""
 
     def __init__(self, project: Project, held: list[object]) -> None:
-        """`held` is further values to watch."""
+        """`held` is what each case is given."""
         self._project = project
         self._others: dict[str, object] = {}
         self._modules = self._own_modules()
@@ -70,8 +73,11 @@ class Residue:
         self._module_count = len(sys.modules)
         self._last: _Look | None = None
         self._old = _Found()
+        self._private: set[int] = set()
         try:
-            self._walk([*self._modules.values(), sys.path, sys.argv, *held], self._old, _MOST_WATCHED)
+            self._walk([*self._modules.values(), sys.path, sys.argv], self._old, _MOST_WATCHED)
+            self._private = self._held_once(held)
+            self._walk(list(held), self._old, _MOST_WATCHED)
             self._is_complete = True
         except Exception:  # an exotic object must cost only speed
             self._old, self._is_complete = _Found(), False
@@ -80,7 +86,19 @@ class Residue:
         self._chunks = [(chunk, get_referents(*chunk), [_contents(item) for item in chunk]) for chunk in chunks]
         self._weak = [(mapping.data, _contents(mapping.data)) for mapping in self._old.weak]
         if self._is_complete:
-            self._last = _Look(hash(()), _Found(), get_referents(*watched))
+            self._last = _Look(hash(()), hash(()), _Found(), get_referents(*watched))
+
+    def _held_once(self, held: list[object]) -> set[int]:
+        """The ids of the objects that just one case can reach."""
+        counts: Counter[int] = Counter()
+        room = _MOST_WATCHED
+        for value in held:
+            found = _Found()
+            self._walk([value], found, _MOST_WATCHED)
+            counts.update(found.numbers.keys())
+            if (room := room - len(found.kept)) < 0:
+                return set()
+        return {number for number, count in counts.items() if count == 1}
 
     def _own_modules(self) -> dict[str, ModuleType]:
         own = {}
@@ -94,8 +112,11 @@ class Residue:
                 self._others[name] = module
         return own
 
-    def state(self) -> int | None:
-        """Equal numbers mean equal states. None means unknown."""
+    def state(self, whole: bool = False) -> int | None:
+        """Equal numbers mean equal states. None means unknown.
+
+        Unless `whole`, what a case does to parameters that no other can reach is left out.
+        """
         if not self._is_complete:
             return None
         if len(sys.modules) != self._module_count:
@@ -103,13 +124,26 @@ class Residue:
         old, last = self._old, self._last
         try:
             if not last or not _same(get_referents(*old.watched, *last.new.watched), last.referents):
-                new = _Found()
-                digest = hash(tuple(self._walk(self._changes(), new, _MOST_DESCRIBED)))
-                last = self._last = _Look(digest, new, get_referents(*old.watched, *new.watched))
-            weak = self._walk(self._weak_entries(last.new), _Found(), _MOST_DESCRIBED)
-            return hash((last.digest, *map(show, old.shown + last.new.shown), *weak, ambient()))
+                last = self._last = self._look()
+            in_weak = _Found()
+            weak = self._walk(self._weak_entries(last.new), in_weak, _MOST_DESCRIBED)
+            whole = whole or last.new.refers_to_private or in_weak.refers_to_private
+            shown = [show(item) for item in old.shown + last.new.shown if whole or id(item) not in self._private]
+            return hash((last.digest, whole and last.private_digest, *shown, *weak, ambient()))
         except Exception:
             return None
+
+    def _look(self) -> _Look:
+        shared: list[Any] = [self._modules[name] for name in sorted(self._modules.keys() - self._first_modules)]
+        private: list[Any] = []
+        for name, item, old in self._changed():
+            (private if id(item) in self._private else shared).extend([name, *_difference(item, old)])
+        new = _Found()
+        digest = hash(tuple(self._walk(shared, new, _MOST_DESCRIBED)))
+        has_escaped = new.refers_to_private
+        private_digest = hash(tuple(self._walk(private, new, _MOST_DESCRIBED)))
+        new.refers_to_private = has_escaped
+        return _Look(digest, private_digest, new, get_referents(*self._old.watched, *new.watched))
 
     def _changed(self) -> Iterator[tuple[str, Any, list[Any]]]:
         """Each watched object that has changed: a name for it, itself, and what it held."""
@@ -118,12 +152,6 @@ class Residue:
                 for at, (item, old) in enumerate(zip(chunk, contents, strict=True)):
                     if not _same(_contents(item), old):
                         yield f"{number}:{at}", item, old
-
-    def _changes(self) -> list[Any]:
-        changes: list[Any] = [self._modules[name] for name in sorted(self._modules.keys() - self._first_modules)]
-        for name, item, old in self._changed():
-            changes += [name, *_difference(item, old)]
-        return changes
 
     def undo(self) -> bool:
         """Tries to put back what has changed; `state` says how well that went. False if it is known to have failed."""
@@ -163,6 +191,7 @@ class Residue:
                 parts.append(item if type(item) is str else hex(item) if type(item) is int else repr(item))
             elif id(item) in self._old.numbers or id(item) in found.numbers:
                 parts.append((self._old.numbers.get(id(item), -1), found.numbers.get(id(item), -1)))
+                found.refers_to_private |= id(item) in self._private
             elif len(found.kept) > most:
                 raise _UnknownError
             else:

@@ -125,7 +125,7 @@ class Station:
         if self.stage == "collected":
             self.bench.places = self.harness.align(brief["ids"], brief["keys"], thorough=True)
             self.bench.residue = Residue(self.bench.project, self.harness.held_values())
-            self.bench.first_state = self.bench.residue.state()
+            self.bench.first_state = self.bench.residue.state(whole=True)
 
     def _tidy(self) -> None:
         if self.harness:

@@ -104,7 +104,7 @@ def _restore(trial: Trial, harness: Harness) -> bool:
     bench = trial.bench
     if bench.first_state is None or not bench.residue:
         return False
-    if trial.state() == bench.first_state:
+    if trial.state(whole=True) == bench.first_state:
         return True
     # What the undoing lets go of may have finalisers, which the second rewind runs.
-    return bench.residue.undo() and _rewind(trial, harness) and trial.state() == bench.first_state
+    return bench.residue.undo() and _rewind(trial, harness) and trial.state(whole=True) == bench.first_state

@@ -120,8 +120,8 @@ class Trial:
         self.stages[stage] = seen
         self.probe.begin(0, measured=True)
 
-    def state(self) -> int | None:
-        return self.bench.residue.state() if self.bench.residue and not self.guard.has_shared else None
+    def state(self, whole: bool = False) -> int | None:
+        return self.bench.residue.state(whole) if self.bench.residue and not self.guard.has_shared else None
 
 
 def open_journal(path: str) -> int:

@@ -1,4 +1,4 @@
-"""Putting a project's state back, so that one fork can take another fault."""
+"""Watching a project's state, and putting it back so that one fork can take another fault."""
 
 import importlib
 import sys
@@ -76,6 +76,21 @@ def test_what_cannot_be_put_back_stays_a_change(watched):
     next(module.FEED)
     residue.undo()
     assert residue.state() != first
+
+
+def test_parameters_are_state_for_others_only_where_those_can_reach_them(watched, tmp_path):
+    module, own, common = watched[0], [1], [1]
+    residue = Residue(Project(str(tmp_path.resolve()), []), [{"a": own, "b": [common]}, {"b": common}])
+    first, whole = residue.state(), residue.state(whole=True)
+    own.append(2)
+    assert residue.state() == first and residue.state(whole=True) != whole
+    common.append(2)
+    assert residue.state() != first
+    assert residue.undo() and residue.state(whole=True) == whole and own == common == [1]
+    module.TABLE["kept"] = own
+    escaped = residue.state()
+    own.append(3)
+    assert first != escaped != residue.state()
 
 
 def test_other_peoples_modules_are_left_alone(watched, monkeypatch):
