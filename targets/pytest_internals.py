@@ -39,7 +39,13 @@ def route_rewritten_modules(injector: Injector) -> None:
 
 
 def format_no_tracebacks() -> None:
-    nodes.Node._repr_failure_py = lambda *args, **options: "failed"  # type: ignore[method-assign,assignment]
+    """But for the one line that pytest needs of a module that skips itself."""
+    format_failure = nodes.Node._repr_failure_py
+
+    def briefly(node: Any, excinfo: Any, style: Any = None) -> Any:
+        return format_failure(node, excinfo, style) if style == "line" else "failed"
+
+    nodes.Node._repr_failure_py = briefly  # type: ignore[method-assign,assignment]
 
 
 def skip_needless_reordering() -> None:

@@ -292,10 +292,8 @@ def test_long_test_that_ignores_a_result_is_told_from_masking(project):
 
 
 def test_slow_mutant_that_ends_is_hidden_and_one_that_never_ends_is_revealed(project):
-    source = (
-        "def f():\n    turns = 1_000_000 + 1\n    turns = turns % 1_000_000\n"
+    source = "def f():\n    turns = 1_000_000 + 1\n    turns = turns % 1_000_000\n"
     source += "    while turns:\n        turns -= 1\n"
-    )
     results = project.write({"m.py": source, "test_m.py": "import m\ndef test():\n    m.f()\n"}).run("--jobs", "2")
     assert results.mutant(3, "pass")["verdict"] == "hidden"  # a million turns in place of one
     assert results.mutant(5, "+=")["verdict"] == "revealed"
@@ -333,6 +331,20 @@ def test_test_that_looks_at_bytecode_does_not_spoil_the_others(project):
     """
     results = project.write({"m.py": "def f(n):\n    spare = 1\n    return n + 1\n", "test_m.py": tests}).run()
     assert (results["summary"]["cases"], results.verdicts(2), results.verdicts(3)) == (2, {"hidden"}, {"revealed"})
+
+
+def test_module_that_skips_itself_neither_spoils_nor_reveals_a_fault_at_import(project):
+    skipping = "import pytest, m\nif m.OLD:\n    pytest.skip(allow_module_level=True)\ndef test():\n    pass\n"
+    project.write(
+        {
+            "m.py": "SIZE = 2\nOLD = False\n",
+            "test_m.py": "import m\ndef test():\n    assert m.SIZE == 2\n",
+            "test_new.py": skipping,
+            "test_optional.py": "import pytest\npytest.importorskip('no_such_module')\n",
+        }
+    )
+    results = project.run()
+    assert (results.verdicts(1), results.mutant(2, "True")["verdict"]) == ({"revealed"}, "hidden")
 
 
 def test_bare_raise_is_measured(project):

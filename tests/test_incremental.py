@@ -56,10 +56,8 @@ def test_incremental_equals_fresh_over_a_series_of_edits(project):
 
 
 def test_edit_of_code_that_is_loaded_by_path_and_that_only_a_fault_calls_is_seen(project):
-    source = (
-        "import runpy\n\ndef f(n):\n    if n is None:\n"
+    source = "import runpy\n\ndef f(n):\n    if n is None:\n"
     source += "        return runpy.run_path('spare.py')['g']()\n    return 4\n"
-    )
     tests = "import m\ndef test():\n    assert m.f(1) == 4\n"
     project.write({"m.py": source, "spare.py": "def g():\n    return 0\n", "test_m.py": tests})
     assert project.run("m.py").mutant(4, "is not")["verdict"] == "revealed"

@@ -52,7 +52,8 @@ def carry_out(context: Context, task: Task, latest: str | None = None) -> Iterat
             if flaky := odd - sample.strays(sample.run_clean("inputs")):
                 yield Flaky(frozenset(flaky))
                 return
-            problem = f"{_name(context, min(odd))} fails when the statement is watched, even with no fault"
+            first = _name(context, min(odd | sample.clean.deaths.keys()))
+            problem = f"{first} fails when the statement is watched, even with no fault"
             continue
         elif not sample.stands_alone():
             continue
