@@ -1,7 +1,7 @@
 """Putting the project's containers back as they were, so that a fork whose cases filled a cache can be used again."""
 
-from collections.abc import Container, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Container, Mapping
+from functools import lru_cache, partial
 from types import CellType
 from typing import Any
 
@@ -56,8 +56,10 @@ def _put_back_slots(item: object, old: dict[str, Any]) -> None:
 
 def _put_back_entries(entries: dict[Any, Any], old: dict[Any, Any], owner: type | None, kept: Container[str]) -> None:
     """A class is changed through `type`, or the interpreter would go on using what it has looked up there."""
+    remove: Callable[..., object] = entries.pop if owner is None else partial(type.__delattr__, owner)
+    store: Callable[..., object] = entries.__setitem__ if owner is None else partial(type.__setattr__, owner)
     for key in [key for key in entries if key not in old and key not in kept]:
-        type.__delattr__(owner, key) if owner is not None else entries.pop(key)
+        remove(key)
     for key, value in old.items():
         if entries.get(key, MISSING) is not value:
-            type.__setattr__(owner, key, value) if owner is not None else entries.update({key: value})
+            store(key, value)

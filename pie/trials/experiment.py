@@ -118,7 +118,10 @@ def _in_series(sample: Sample, series: Series, pairs: Iterator[_Pair]) -> list[R
     every, sample.again = series.run(requests())
     runs: list[Run] = []
     for run, is_traced in zip(every, is_second, strict=True):
-        runs[-1].take_outputs(run) if is_traced else runs.append(run)
+        if is_traced:
+            runs[-1].take_outputs(run)
+        else:
+            runs.append(run)
     return runs
 
 

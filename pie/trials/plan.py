@@ -9,7 +9,6 @@ from ..model import CaseSet, Fault, Location, Mutant, SourceFile, case_set, memb
 from .baseline import Baseline, Reach
 
 _MOST_FAULTS = 48
-_TAIL = 30
 
 
 @dataclass(frozen=True)
@@ -65,10 +64,7 @@ def tasks(
                 chunks.append([])
             chunks[-1].append(entry)
         found += [Task(tuple(chunk), reach, window) for chunk in chunks]
-    found.sort(key=lambda task: rank(seed, task.entries[0].location.id))
-    # So that no job is left to finish a long task alone, the last tasks go from the slowest to the quickest.
-    found[-_TAIL:] = sorted(found[-_TAIL:], key=lambda task: (task.reach.stage == "collected", -task.size))
-    return found
+    return sorted(found, key=lambda task: rank(seed, task.entries[0].location.id))
 
 
 def _window(reach: Reach, passing: CaseSet, ranks: list[bytes], sample: int | None) -> CaseSet:

@@ -11,12 +11,14 @@ from .lab import StoppedError
 from .plan import Task
 from .sampling import Context
 
+_TAIL = 30
+
 
 def run_locally(
     contexts: Sequence[Context], tasks: Sequence[Task], deadline: float | None
 ) -> Generator[Finding, None, None]:
     """Findings as they arrive. Past the deadline, or when the caller stops reading, the labs are stopped."""
-    waiting = deque(tasks)
+    waiting = deque(_ending_together(tasks) if deadline is None else tasks)
     found: queue.SimpleQueue[Finding | BaseException | None] = queue.SimpleQueue()
 
     def work(context: Context) -> None:
@@ -54,6 +56,11 @@ def run_locally(
             _stop(contexts)
             for thread in threads:
                 thread.join(5)
+
+
+def _ending_together(tasks: Sequence[Task]) -> list[Task]:
+    """The last tasks go from the slowest to the quickest, so that no job is left to finish a long one alone."""
+    return [*tasks[:-_TAIL], *sorted(tasks[-_TAIL:], key=lambda task: (task.reach.stage == "collected", -task.size))]
 
 
 def _take(waiting: deque[Task]) -> Task | None:
