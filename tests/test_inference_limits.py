@@ -10,6 +10,7 @@ import pytest
 from pie.errors import UsageError
 from pie.inference import single, values
 from pie.inference.conclusions import figures_of
+from pie.inference.inverse import blind_allowed
 from pie.inference.posterior import Evidence, update
 from pie.inference.priors import Prior
 
@@ -135,3 +136,27 @@ def test_impossible_values_are_refused_by_name(attempt, name):
 def test_numbers_of_any_type_become_plain_ones():
     assert repr(Evidence(1e6, np.int64(2), 1)) == "Evidence(tests=1000000, failures=2, oracle_coverage=1.0)"
     assert repr((values.probability("p", -0.0), values.goal("p", np.float32(0.5)))) == "(0.0, 0.5)"
+
+
+def test_a_prior_that_meets_the_target_allows_every_location_to_be_blind():
+    assert [blind_allowed(correct, 0.9) for correct in (0.9, 0.99, 1)] == [1, 1, 1]
+    assert blind_allowed(0.5, 0.9) == pytest.approx(1 / 9)
+
+
+def test_lowering_the_least_bound_leaves_it_positive():
+    assert Prior.from_bounds(0.5, math.ulp(0)).lowered(0.1).bounds.tolist() == [math.ulp(0)]
+
+
+def test_one_bound_takes_one_weight():
+    assert Prior.from_bounds(0.5, 0.1, weights=3).weights.tolist() == [1]
+
+
+@pytest.mark.parametrize("shape", ["log-uniform", "uniform"])
+def test_rounding_puts_no_fault_on_the_wrong_side_of_the_requirement(shape):
+    for bound in np.geomspace(1e-9, 0.9, 40):
+        # Hardly any Θ lies between the bound and a requirement just above it, but some does, and none below.
+        prior, close = Prior.from_bounds(0, bound, shape), bound * (1 + 1e-14)
+        assert update(prior, Evidence(0), bound).p_success == 0
+        assert update(prior, Evidence(0), close).p_success > 0
+    for requirement in (1 - n * 2**-53 for n in range(1, 9)):
+        assert update(Prior.from_bounds(0, 1 - 2**-49, shape), Evidence(0), requirement).unacceptable > 0
