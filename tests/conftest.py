@@ -16,6 +16,22 @@ from pie.store import read_record
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=50)
 settings.load_profile("seeded")
 
+SLOW_FILES = (
+    "traps",
+    "environments",
+    "incremental",
+    "awkward_code",
+    "interruption",
+    "containment",
+    "cluster",
+    "readme",
+)
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files go first, so that no worker is left to finish one alone."""
+    items.sort(key=lambda item: item.path.stem.removeprefix("test_") not in SLOW_FILES)
+
 
 @dataclass
 class Project:
