@@ -114,6 +114,8 @@ class PytestHarness:
         self._explain = False
         internals.format_no_tracebacks()
         internals.skip_needless_reordering()
+        internals.read_plain_signatures_directly()
+        internals.name_plain_parameters_directly()
         if self._lean:
             self._lean.warm_up()
 

@@ -7,10 +7,11 @@ import sys
 import warnings
 from contextlib import ExitStack
 from os import lseek
+from types import FunctionType
 from typing import Any
 
 import pytest
-from _pytest import fixtures, nodes, threadexception, unraisableexception
+from _pytest import fixtures, nodes, python, threadexception, tmpdir, unraisableexception
 from _pytest.assertion import rewrite
 from _pytest.logging import catching_logs
 from _pytest.unittest import TestCaseFunction
@@ -58,6 +59,35 @@ def skip_needless_reordering() -> None:
         return reorder(items) if is_needed else list(items)
 
     fixtures.reorder_items = reorder_if_needed
+
+
+def read_plain_signatures_directly() -> None:
+    """pytest asks `inspect` for a signature each time that a fixture takes `request`, a fifth of a small test."""
+    read = fixtures.getfuncargnames  # type: ignore[attr-defined]
+
+    def names(function: Any, *, name: str = "", cls: type | None = None) -> tuple[str, ...]:
+        if cls is None and type(function) is FunctionType and vars(function).keys() <= {"pytestmark"}:
+            code = function.__code__
+            if not (function.__defaults__ or code.co_kwonlyargcount or code.co_posonlyargcount):
+                return code.co_varnames[: code.co_argcount]
+        return read(function, name=name, cls=cls)
+
+    fixtures.getfuncargnames = names  # type: ignore[attr-defined]
+
+
+def name_plain_parameters_directly() -> None:
+    """Where no plugin has a say in ids, a number or a short and printable text stands for itself."""
+    name = python.IdMaker._idval
+
+    def name_quickly(maker: Any, value: Any, *place: Any) -> str:
+        if maker.idfn is not None or not maker.config or maker.config.hook.pytest_make_parametrize_id.get_hookimpls():
+            return name(maker, value, *place)
+        cls = type(value)
+        if cls is str and len(value) <= 100 and value.isascii() and value.isprintable() and "\\" not in value:
+            return value  # type: ignore[no-any-return]
+        return str(value) if cls is int or cls is float or cls is bool or value is None else name(maker, value, *place)
+
+    python.IdMaker._idval = name_quickly  # type: ignore[method-assign,assignment]
 
 
 def failure_line(report: pytest.TestReport) -> str:
@@ -138,8 +168,10 @@ def tear_down_for(item: Any) -> None:
         state.teardown_exact(item)
 
 
-def tear_down(item: Any, following: Any) -> None:
+def tear_down(item: Any, following: Any, passed: bool) -> None:
     state = item.session._setupstate
+    if "tmp_path" in (item.funcargs or ()):  # its teardown reads what the report of the call would have left
+        item.stash[tmpdir.tmppath_result_key] = {"call": passed}
     if item in state.stack or following is None or following.parent is not item.parent:
         state.teardown_exact(following)
     item.funcargs = None

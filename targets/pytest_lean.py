@@ -85,7 +85,7 @@ class Lean:
             except BaseException:
                 outcome = FAILED
             try:
-                internals.tear_down(item, following)
+                internals.tear_down(item, following, outcome == PASSED)
                 internals.raise_background_errors(config)
             except BaseException:
                 outcome = FAILED
