@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/pie demo
 
 test: $(VENV)/.installed-dev $(VENV)/plugins/.installed
-	$(BIN)/python -m compileall -q pie mutators oracles reports  # the tests start pie some hundreds of times
+	$(BIN)/python -m compileall -q pie mutators oracles reports targets -x example  # the tests start pie some hundreds of times
 	$(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder
 
 # mypy follows the wheel's layout when it is given a tree of links.

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+import warm_start
 from hypothesis import settings
 
 from pie.store import read_record
@@ -61,10 +62,12 @@ class Project:
         return [sys.executable, "-P", "-m", "pie", *map(str, args)]
 
     def pie(self, *args, code=0, env=None):
-        """Runs the command in the project, and checks its exit code."""
-        done = subprocess.run(
-            self.command(*args), cwd=self.root, env=self.environment(env), capture_output=True, text=True, timeout=300
-        )
+        """Runs the command in the project, and checks its exit code. With `env`, it starts a new interpreter."""
+        options = {"cwd": self.root, "env": self.environment(env), "timeout": 300}
+        if env is None:
+            done = warm_start.run([*map(str, args)], **options)
+        else:
+            done = subprocess.run(self.command(*args), capture_output=True, text=True, **options)
         assert done.returncode == code, done.stdout + done.stderr
         assert "Traceback" not in done.stderr or "pytest could not" in done.stderr, done.stderr
         return done

@@ -273,7 +273,8 @@ def test_results_depend_on_neither_jobs_nor_fork(project):
     tests = "import pytest, m\n@pytest.mark.parametrize('n', range(40))\ndef test(n):\n    assert m.f(n) % 2 == n % 2\n"
     project.write({"m.py": "STEP = 2\n\ndef f(n):\n    return n + STEP\n", "test_m.py": tests})
     ways = (["--jobs", "1"], ["--jobs", "3"], ["--jobs", "2", "--no-fork"])
-    first, *others = (project.run("--seed", "7", "--out", f".pie/{n}", *way)["locations"] for n, way in enumerate(ways))
+    runs = (project.run("--seed", "7", "--out", f".pie/{n}", *way, env={}) for n, way in enumerate(ways))
+    first, *others = (run["locations"] for run in runs)
     assert others == [first, first]
     assert 0 < first[1]["propagation"]["estimate"] < 1
 
