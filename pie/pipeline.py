@@ -188,6 +188,8 @@ class _Session:
                 if not flaky:
                     break
                 old, stored, baseline = record, prints, baseline.with_flaky(flaky)
+                assert labs[0].ground
+                labs[0].ground = ground_for(self.workspace, baseline, labs[0].ground.commons)
             self.effort["seconds_in_cases"] = round(sum(lab.body_seconds for lab in labs), 3)
         return record
 
@@ -265,10 +267,8 @@ class _Session:
         """Returns the cases that turned out to be flaky."""
         skip = record.trials.keys() | {one.id for one in record.locations if not self.part.has(one)}
         tasks = plan.tasks(record.files, baseline, self.job.settings.seed, self.sample, skip)
-        assert labs[0].ground
-        ground = ground_for(self.workspace, baseline, labs[0].ground.commons)
         for lab in labs:
-            lab.ground = ground
+            lab.ground = labs[0].ground
         contexts = [Context(lab, baseline, self.units) for lab in labs]
         flaky: set[int] = set()
         self.progress.count("Trying faults", sum(task.size for task in tasks))

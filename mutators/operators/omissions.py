@@ -50,11 +50,12 @@ class DroppedCondition(Operator):
     examples = (("return a and b", "return a"), ("return a or b", "return b"))
 
     def edits(self, node: cst.BooleanOperation, fragment: Fragment) -> Iterable[Edit]:
+        if _binds_or_suspends(fragment, node):
+            return
         left = node.left
         is_chain = isinstance(left, cst.BooleanOperation) and type(left.operator) is type(node.operator)
         for kept in (left,) if is_chain and not left.lpar else (left, node.right):
-            if not _binds_or_suspends(fragment, node):
-                yield _apart(fragment, node, f"({fragment.code(kept)})" if node.lpar else fragment.code(kept))
+            yield _apart(fragment, node, f"({fragment.code(kept)})" if node.lpar else fragment.code(kept))
 
 
 class DroppedAlternative(Operator):

@@ -15,17 +15,26 @@ def first_record(path: str) -> Any:
         return marshal.loads(file.read(size))[0] if size else None
 
 
+def is_compiled(path: str) -> bool:
+    name = f"{os.path.basename(path).removesuffix('.py')}.{sys.implementation.cache_tag}.pyc"
+    try:
+        is_recent = os.path.getmtime(os.path.join(os.path.dirname(path), "__pycache__", name)) >= os.path.getmtime(path)
+    except OSError:
+        return False
+    return is_recent and not sys.pycache_prefix and not sys.flags.optimize
+
+
 def load(setup: Any, module: str) -> Any:
     for name, folder in setup["packages"].items():
         sys.modules.setdefault(name, type(sys)(name)).__path__ = [folder]
-    # The runtime's bytecode is kept with the run's other caches, since every child process needs it again.
+    # Bytecode that the installer has not made is kept with the run's other caches, since every process needs it again.
     from importlib.machinery import SourceFileLoader
 
     get_code = SourceFileLoader.get_code
 
     def get_cached_code(loader: SourceFileLoader, fullname: str) -> Any:
         settings = sys.pycache_prefix, sys.dont_write_bytecode
-        if fullname.startswith("_pie."):
+        if fullname.startswith("_pie.") and not is_compiled(loader.path):
             sys.pycache_prefix, sys.dont_write_bytecode = setup["cache"], False
         try:
             return get_code(loader, fullname)

@@ -11,7 +11,8 @@ from .protocol import Observation
 from .snapshot import BUDGET, snapshot
 
 _IN_FULL = 24
-_KEPT = 200
+KEPT = 200
+"""Tracing ends after so many outputs of a case."""
 _NORMAL_EXITS = frozenset(
     opmap[name] for name in ("RETURN_VALUE", "RETURN_CONST", "YIELD_VALUE", "RESUME") if name in opmap
 )
@@ -71,7 +72,7 @@ class Outputs:
             else:
                 text = snapshot(arg, budget)
             self._outputs.append((code.co_qualname, text))
-            settrace(self._tracer if len(self._outputs) < _KEPT else None)
+            settrace(self._tracer if len(self._outputs) < KEPT else None)
         return self._on_leave
 
 

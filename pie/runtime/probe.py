@@ -211,9 +211,11 @@ class Perturber(Probe):
         return new
 
     def value(self, site: int, value: Any, budget: int = BUDGET) -> Any:
-        others = (resolve_name(plugin)(value, self._random()) for plugin in self._plugins)
-        other = next((other for other in others if other is not NotImplemented), MISSING)
-        return self._replace(site, value, perturb(value, self._random()) if other is MISSING else other)
+        rng = self._random()
+        for plugin in self._plugins:
+            if (other := resolve_name(plugin)(value, rng)) is not NotImplemented:
+                return self._replace(site, value, other)
+        return self._replace(site, value, perturb(value, rng))
 
     branch = value
 

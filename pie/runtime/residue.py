@@ -166,20 +166,19 @@ class Residue:
 
     def _weak_entries(self, new: _Found) -> list[Any]:
         """An entry under a key that is compared by identity, and that nothing watched holds, is out of reach."""
-
-        def is_held(key: object) -> bool:
-            number = id(key)
-            is_stream = key is sys.stdin or key is sys.stdout or key is sys.stderr
-            return number in self._old.numbers or number in new.numbers or is_stream
-
-        return [
-            [key, value]
-            for mapping in self._old.weak + new.weak
-            for key, value in list(mapping.items())
-            if any("__eq__" in vars(cls) for cls in type(key).__mro__[:-1])
-            or is_held(key)
-            or is_a(key, (type, FunctionType, ModuleType))
-        ]
+        streams = id(sys.stdin), id(sys.stdout), id(sys.stderr)
+        entries = []
+        cls, is_findable = None, False
+        for mapping in self._old.weak + new.weak:
+            for key, value in list(mapping.items()):
+                if type(key) is not cls:  # there may be thousands of one class
+                    cls = type(key)
+                    is_equatable = any("__eq__" in vars(parent) for parent in cls.__mro__[:-1])
+                    is_findable = is_equatable or is_a(key, (type, FunctionType, ModuleType))
+                number = id(key)
+                if is_findable or number in self._old.numbers or number in new.numbers or number in streams:
+                    entries.append([key, value])
+        return entries
 
     def _walk(self, pending: list[Any], found: _Found, most: int) -> list[object]:
         """Describes these objects and all that they hold. Those from before any case ran get only a number."""

@@ -66,7 +66,10 @@ def stateful(states: list[int | None]) -> frozenset[int]:
 
 
 def settle(lab: Lab, baseline: Baseline, first: Run) -> Baseline:
-    """Finds which fast paths reproduce the baseline, and more flaky cases. `first` is the baseline's first run."""
+    """Finds which fast paths reproduce the baseline, and more flaky cases, and gives the lab its ground.
+
+    `first` is the baseline's first run.
+    """
     lab.ground = ground_for(lab.workspace, baseline)
     commons = lab.ground.commons
     if not lab.offers("collected"):
@@ -74,7 +77,9 @@ def settle(lab: Lab, baseline: Baseline, first: Run) -> Baseline:
     for attempt in range(4):
         odd = strays(survey(lab, baseline), baseline, baseline.runnable) or _shaken(lab, baseline)
         if not odd:
-            return replace(baseline, stateful=stateful(states_before(survey(lab, baseline), baseline)))
+            baseline = replace(baseline, stateful=stateful(states_before(survey(lab, baseline), baseline)))
+            lab.ground = replace(lab.ground, influential=baseline.influential)  # the brief, and so the survey, stand
+            return baseline
         if attempt == 0:
             lab.ground = None
             with commons.held():
@@ -92,9 +97,10 @@ def _settle_cold(lab: Lab, baseline: Baseline) -> Baseline:
     assert lab.ground
     lab.ground = ground_for(lab.workspace, baseline, lab.ground.commons)
     run = lab.run("start" if lab.offers("start") else "fresh", {"cases": baseline.runnable, "lean": True})
-    return (
-        replace(baseline, lean=[False] * len(baseline.cases)) if strays(run, baseline, baseline.runnable) else baseline
-    )
+    if strays(run, baseline, baseline.runnable):
+        baseline = replace(baseline, lean=[False] * len(baseline.cases))
+        lab.ground = ground_for(lab.workspace, baseline, lab.ground.commons)
+    return baseline
 
 
 def _shaken(lab: Lab, baseline: Baseline) -> set[int]:

@@ -37,8 +37,7 @@ def trial_of(sample: Sample, entry: Entry, fault: Fault, run: Run) -> Trial:
         observed, wrong = window, case_set(run.deaths.keys() & failures.intersection(sample.measured))
     else:  # a test that fails has been handed something different
         outputs, compared = _outputs(sample, run, [case for case in sample.measured if case not in failures])
-        wrong = rejected
-        observed = case_set(compared) | wrong | (window & ~sample.task.reach.affected)
+        observed, wrong = case_set(compared) | rejected | (window & ~sample.task.reach.affected), rejected
     if not everywhere and not states and isinstance(fault, Mutant):
         # The state may differ in a way that its snapshot does not show.
         states = {case: (original, faulty) for case, (_, original, faulty) in outputs.items()}

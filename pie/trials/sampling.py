@@ -6,6 +6,7 @@ from functools import cached_property
 from zlib import crc32
 
 from ..model import Fault, Mutant, members
+from ..runtime import outputs
 from ..runtime.protocol import Hurry, Patch, Request
 from ..source.units import Units
 from .baseline import Baseline
@@ -18,6 +19,7 @@ from .run import Run
 
 _FEW = 6
 _CHEAP_SECONDS = 0.01
+_SLOW_SECONDS = 0.03
 
 
 @dataclass(frozen=True)
@@ -76,12 +78,20 @@ class Sample:
         """With no more watching than a revealed fault needs."""
         request = self.context.with_fault(entry, fault)
         # Outputs matter only in some cases that pass. They get a second run, unless that would cost more than it saves.
-        is_cheap = sum(seen.get("seconds", 0) for seen in self.clean.seen.values()) < _CHEAP_SECONDS
-        if self.route.stage == "collected" and (isinstance(fault, Mutant) or not is_cheap):
-            request["traced"] = set()
+        if self.route.stage == "collected":
+            request["traced"] = set() if isinstance(fault, Mutant) else self._cheap_to_trace
         if isinstance(fault, Mutant) and entry.index in self._busy and self._is_steady(entry):
             request["expected"] = self._busy[entry.index]
         return request
+
+    @cached_property
+    def _cheap_to_trace(self) -> set[int]:
+        """All of a quick sample; else the slow cases that go on well after their last traced output."""
+        seen = self.clean.seen
+        if sum(one.get("seconds", 0) for one in seen.values()) < _CHEAP_SECONDS:
+            return self.traceable
+        slow = (case for case in self.traceable if seen[case].get("seconds", 0) > _SLOW_SECONDS)
+        return {case for case in slow if len(seen[case].get("outputs", ())) >= outputs.KEPT}
 
     def tracing(self, entry: Entry, fault: Fault, run: Run, cases: set[int]) -> Request:
         """The fault's run once more, for the outputs of these cases, and without those that ended its process."""
