@@ -30,12 +30,15 @@ def carry_out(trial: Trial, harness: Harness) -> NoReturn:
 
 
 def _hold(trial: Trial, harness: Harness, leash: Leash) -> None:
-    """Keeps a fault that went in at import, and forks for each request, so that start-up is paid for once."""
+    """Keeps a fault that went in at import, and forks for each request, so that start-up is paid for once.
+
+    Returns for a request that is to be this process's last.
+    """
     trial.bench.leash = None
     if trial.guard.has_acted or not trial.bench.can_fork():
         return
     state = random.getstate()
-    while True:
+    while not trial.request.get("decisive"):
         limits.limit_processor_time(0)
         gc.freeze()
         trial.guard.is_paused = True
@@ -54,6 +57,7 @@ def _hold(trial: Trial, harness: Harness, leash: Leash) -> None:
         _await_request(trial, leash)
         for stage, seen in trial.stages.items():
             trial.send("stage", stage, seen)
+    random.setstate(state)
 
 
 def _await_request(trial: Trial, leash: Leash) -> None:
