@@ -182,6 +182,8 @@ class _Session:
                 record, prints = self._record(meta, files, baseline)
                 if old:
                     record.documents = old.documents
+                    if old.trials and (cause := reuse.why_none_holds(stored, prints)):
+                        self.progress.step(f"Starting afresh after a change in {cause}")
                     reuse.carry_over(old, stored, record, prints, self.units)
                 self.store.replace(record, prints)
                 flaky = self._trials(labs, baseline, record, prints)

@@ -21,6 +21,7 @@ from .model import CaseSet, Record, Trial, case_set, members
 from .source.units import Units, content_print, digest, listing_print
 from .trials.baseline import Baseline
 from .trials.run import STARTUP
+from .trials.workspace import REPLACED_VARIABLES
 
 _ALWAYS_READ = (
     "PYTHONPATH",
@@ -32,7 +33,7 @@ _ALWAYS_READ = (
     "LANG",
     "LC_ALL",
 )
-_WITHOUT_EFFECT = frozenset({"PYTEST_CURRENT_TEST", "PWD", "OLDPWD", "_", "TMPDIR", "TEMP", "TMP", "COLUMNS", "LINES"})
+_WITHOUT_EFFECT = frozenset({"PYTEST_CURRENT_TEST", "PWD", "OLDPWD", "_", "COLUMNS", "LINES", *REPLACED_VARIABLES})
 _LARGE_LIBRARY = 1 << 20
 _SETTINGS_FILES = ("pyproject.toml", "pytest.toml", ".pytest.toml", "pytest.ini", ".pytest.ini", "tox.ini", "setup.cfg")
 
@@ -40,7 +41,7 @@ _SETTINGS_FILES = ("pyproject.toml", "pytest.toml", ".pytest.toml", "pytest.ini"
 def input_print(root: Path, name: str) -> str:
     kind, _, what = name.removeprefix("input ").partition(":")
     if kind == "variable":
-        return digest(os.environ.get(what))
+        return _variable_print(what)
     if kind == "library":
         try:
             status = os.stat(what)
@@ -49,6 +50,14 @@ def input_print(root: Path, name: str) -> str:
         # Not by time, which each new install changes. A large file is a binary, and its package's version tells.
         return content_print(Path(what)) if status.st_size < _LARGE_LIBRARY else digest(status.st_size)
     return listing_print(root / what) if kind == "folder" else content_print(root / what)
+
+
+def _variable_print(name: str) -> str:
+    if name.endswith("*"):
+        names = sorted(one for one in os.environ.keys() - _WITHOUT_EFFECT if one.upper().startswith(name[:-1]))
+    else:
+        names = [name] if name in os.environ else []
+    return digest([(one, os.environ[one]) for one in names]) if names else "absent"
 
 
 def is_unchanged(root: Path, stored: Mapping[str, str], settings: str) -> bool:
@@ -74,10 +83,12 @@ def fingerprints(record: Record, baseline: Baseline, units: Units, settings: str
     written = {f"data:{units.relative(path)}" for path in baseline.rules["paths"]}
     names = {f"{file}:{name}" for file in own for name in units.outline(file).prints} | (used - written)
     prints = unit_prints(units, names)
+    # What is read from a copy of the environment, in a child process or only by faulty code goes unseen.
+    mentioned = set().union(*(units.outline(file).variables for file in own))
     outside = [
         *(f"input library:{path}" for path in facts["foreign_modules"]),
         *(f"input folder:{path}" for path in facts["libraries"]),
-        *(f"input variable:{name}" for name in {*facts["variables"], *_ALWAYS_READ} - _WITHOUT_EFFECT),
+        *(f"input variable:{name}" for name in {*facts["variables"], *mentioned, *_ALWAYS_READ} - _WITHOUT_EFFECT),
         *(f"input data:{name}" for name in _SETTINGS_FILES),
     ]
     prints |= {name: input_print(units.root, name) for name in outside}
@@ -93,8 +104,9 @@ def fingerprints(record: Record, baseline: Baseline, units: Units, settings: str
         f"{file}:" for file in own
     }
     shared = [f"unit {name}" for name in at_import - written if name.rpartition(":")[0] not in private]
+    present = [name for name in outside if prints[name] != "absent"]
     prints["settings"] = settings
-    prints["world"] = digest((method, facts["python"], baseline.warm, summed([*outside, *shared])))
+    prints["world"] = digest((method, facts["python"], baseline.warm, summed([*present, *shared])))
     steady = [f"unit {name}" for name in names if not name.startswith("folder:") or name not in baseline.uses[STARTUP]]
     prints["everything"] = digest((summed(steady), baseline.cases))
     prints["background"] = prints["everything"]
@@ -119,9 +131,23 @@ def contents_print(prints: Mapping[str, str]) -> str:
     return digest(sorted((name, prints[name]) for name in own if not os.path.isabs(name[5:].removeprefix("data:"))))
 
 
+def why_none_holds(stored: Mapping[str, str], prints: Mapping[str, str]) -> str | None:
+    """What has changed that every trial depends on, if anything."""
+    if stored.get("world") == prints["world"]:
+        return None if stored.get("scene") == prints["scene"] else "which tests leave state behind"
+    if stored.get("settings") != prints["settings"]:
+        return "the settings, the list of files, or pie itself"
+    changed = sorted(name for name, value in prints.items() if stored.get(name, value) != value)
+    if variables := [name.partition(":")[2] for name in changed if name.startswith("input variable:")]:
+        return f"the environment ({', '.join(variables)})"
+    if any(name.startswith("input ") and os.path.isabs(name.partition(":")[2]) for name in changed):
+        return "the installed packages"
+    return "what runs or is read at import"
+
+
 def carry_over(old: Record, stored: Mapping[str, str], new: Record, prints: dict[str, str], units: Units) -> None:
     """Adds to `new` the trials of `old` that still hold, and to `prints` what they depend on."""
-    if stored.get("world") != prints["world"] or stored.get("scene") != prints["scene"]:
+    if why_none_holds(stored, prints):
         return
     prints |= unit_prints(units, [name[5:] for name in stored if name.startswith("unit ") and name not in prints])
     changed = {name for name, value in prints.items() if stored.get(name) != value}

@@ -83,6 +83,27 @@ def test_comment_reruns_nothing_and_a_dependency_variable_or_setting_everything(
     assert [trials_run(), trials_run(MODE="x"), trials_run("--seed", "1", MODE="x")] == [everything] * 3
 
 
+def test_only_the_variables_that_could_matter_undo_a_run_and_the_cause_is_named(project):
+    source = """
+        import os
+
+        def update():
+            return os.environ.get("mo" + "de"), os.environ["Lev" + "el"]
+
+        def settings():
+            return dict(os.environ).get("COLOUR"), [v for k, v in {**os.environ}.items() if k.startswith("APP_")]
+    """
+    tests = "import m\n\ndef test():\n    assert m.update() and m.settings()\n"
+    project.write({"m.py": source, "test_m.py": tests})
+    env = {"JOB_NUMBER": "1", "Level": "1"}
+    project.run(env=env)
+    for name, cause in [("JOB_NUMBER", None), ("Level", "Level"), ("COLOUR", "COLOUR"), ("APP_SIZE", "APP_*")]:
+        env[name] = "2"
+        said = project.pie("run", env=env).stderr
+        assert (project.meta()["trials_run"] > 0) == bool(cause), name
+        assert f"a change in the environment ({cause})" in said if cause else "afresh" not in said
+
+
 def test_diff_analyses_only_the_changed_statements(project):
     project.write(FILES)
     for args in (

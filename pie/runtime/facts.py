@@ -13,6 +13,7 @@ from . import limits
 from .calls import Calls
 from .objects import attributes, is_a
 from .paths import Project
+from .variables import Variables
 
 _NOT_TO_PRELOAD = frozenset(
     {"__main__", "antigravity", "this", "readline", "pdb", "tkinter", "idlelib", "turtle", "_pie"}
@@ -24,23 +25,7 @@ class Facts:
         self._project = project
         self.calls = Calls(project)
         self._imported: dict[str, set[str]] = {}
-        self._variables: set[str] = set()
-        self._own_variables: set[str] = set()
-        environ = type(os.environ)
-        get = environ.__getitem__
-
-        def get_noting(mapping: Any, name: Any) -> Any:
-            # Copying the whole environment, as for a child process, says nothing of what matters.
-            frame = sys._getframe(1)
-            if type(name) is str and frame.f_code.co_name not in ("__iter__", "copy", "update"):
-                self._variables.add(name)
-                while frame.f_back and frame.f_globals.get("__name__") in ("os", "collections.abc"):
-                    frame = frame.f_back
-                if project.own(frame.f_code.co_filename) in project.sources:
-                    self._own_variables.add(name)
-            return get(mapping, name)
-
-        environ.__getitem__ = get_noting  # type: ignore[method-assign]
+        self._variables = Variables(project)
 
     def reach(self, stage: str) -> None:
         self._imported[stage] = set(sys.modules)
@@ -63,8 +48,8 @@ class Facts:
             ],
             "versions": {name: str(modules[name].__version__) for name in ("pytest",) if name in modules},
             "libraries": [path for path in sys.path if os.path.isdir(path) and not self._project.own(path)],
-            "variables": sorted(self._variables),
-            "own_variables": sorted(self._own_variables - {"PWD", "TMPDIR", "PYTEST_CURRENT_TEST"}),
+            "variables": sorted(self._variables.read),
+            "own_variables": sorted(self._variables.read_by_sources - {"PWD", "TMPDIR", "PYTEST_CURRENT_TEST"}),
             "memory": limits.memory_used(),
             "python": "{}.{}.{}".format(*sys.version_info),
             "warm_up": {

@@ -6,6 +6,7 @@ and `folder:PATH` the names in a folder. Layout and comments are no part of a fi
 
 import ast
 import os
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from hashlib import file_digest, sha256
@@ -15,6 +16,8 @@ from .text import decode, parse
 
 _Function = ast.FunctionDef | ast.AsyncFunctionDef
 _LARGEST_HASHED = 50 << 20
+_VARIABLE = re.compile(r"[A-Z][A-Z0-9_]+")
+_PREFIX = re.compile(r"[A-Za-z][A-Za-z0-9_]+_")
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Outline:
     prints: dict[str, str]
     """By name; the empty name is the rest of the file."""
     imports: frozenset[str]
+    variables: frozenset[str]
+    """The strings in it that could name an environment variable; `APP_*` for one that could start a name."""
     is_inert: bool
     """Importing it only defines names."""
 
@@ -98,7 +103,7 @@ def listing_print(path: Path) -> str:
 def _outline(path: Path, is_source: bool) -> Outline:
     try:
         tree = parse(decode(path.read_bytes())[0])
-        imports = frozenset(_imported(tree))
+        imports, variables = frozenset(_imported(tree)), frozenset(_variables(tree))
         is_inert = all(map(_is_inert, tree.body))
         spans, dumps = [], dict[str, str]()
         for name, function, block in list(_functions(tree.body, "")):
@@ -111,8 +116,8 @@ def _outline(path: Path, is_source: bool) -> Outline:
                 function.body = []
         dumps[""] = ast.dump(tree)
     except (OSError, SyntaxError, ValueError, RecursionError):
-        return Outline([], {"": content_print(path)}, frozenset(), is_inert=False)
-    return Outline(spans, {name: digest(dump) for name, dump in dumps.items()}, imports, is_inert)
+        return Outline([], {"": content_print(path)}, frozenset(), frozenset(), is_inert=False)
+    return Outline(spans, {name: digest(dump) for name, dump in dumps.items()}, imports, variables, is_inert)
 
 
 def _functions(block: list[ast.stmt], prefix: str) -> Iterator[tuple[str, _Function, list[ast.stmt]]]:
@@ -132,6 +137,15 @@ def _imported(tree: ast.Module) -> Iterator[str]:
         if isinstance(node, ast.Import | ast.ImportFrom):
             for dotted in (getattr(node, "module", None) or "", *(alias.name for alias in node.names)):
                 yield from dotted.split(".")
+
+
+def _variables(tree: ast.Module) -> Iterator[str]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            if _PREFIX.fullmatch(node.value):
+                yield f"{node.value.upper()}*"
+            elif _VARIABLE.fullmatch(node.value):
+                yield node.value
 
 
 def _is_inert(statement: ast.stmt) -> bool:

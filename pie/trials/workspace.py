@@ -12,6 +12,12 @@ from ..runtime.protocol import Setup, append
 from ..targets.target import Target
 
 _PACKAGES = ("pie", "pie.runtime", "pie.mutators", "pie.targets", "pie.oracles")
+_SENT_TO_SCRATCH = {
+    **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), "tmp"),
+    "HYPOTHESIS_STORAGE_DIRECTORY": "hypothesis",
+    "COVERAGE_FILE": "coverage",
+}
+REPLACED_VARIABLES = (*_SENT_TO_SCRATCH, "PYTHONDONTWRITEBYTECODE")
 
 
 @dataclass(frozen=True)
@@ -64,9 +70,7 @@ class Workspace:
         ):
             inherited["PATH"] = scripts + os.pathsep + path  # as when it is activated, for tests that run its scripts
         return inherited | {
-            **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder / "tmp")),
-            "HYPOTHESIS_STORAGE_DIRECTORY": str(folder / "hypothesis"),
-            "COVERAGE_FILE": str(folder / "coverage"),
+            **{variable: str(folder / name) for variable, name in _SENT_TO_SCRATCH.items()},
             "PYTHONDONTWRITEBYTECODE": "1",
             "PYTHONHASHSEED": hash_seed if hash_seed.isdigit() else "0",
         }
