@@ -183,7 +183,7 @@ class _Session:
                 if old:
                     record.documents = old.documents
                     if old.trials and (cause := reuse.why_none_holds(stored, prints)):
-                        self.progress.step(f"Starting afresh after a change in {cause}")
+                        self.progress.note(f"Starting afresh after a change in {cause}.")
                     reuse.carry_over(old, stored, record, prints, self.units)
                 self.store.replace(record, prints)
                 flaky = self._trials(labs, baseline, record, prints)
@@ -296,6 +296,8 @@ class _Session:
                         record.inputs[location] = values
                     case Flaky(cases):
                         flaky |= cases
+        if tasks and self.deadline is not None and not (flaky or self.effort["trials_run"]):
+            self.progress.note("The budget ran out before any fault was tried. Give a larger --budget to get further.")
         if any(case < 0 for case in flaky):
             raise TargetError(
                 "unstable-cases",

@@ -10,6 +10,9 @@ class Progress:
     def step(self, label: str) -> None:
         """Something of unknown length has begun."""
 
+    def note(self, sentence: str) -> None:
+        """Something that the user might not expect has happened."""
+
     def count(self, label: str, total: int) -> None:
         """Something of `total` parts has begun."""
 
@@ -27,8 +30,11 @@ class ProgressBar(Progress):
         self._bar: Any = None
 
     def step(self, label: str) -> None:
+        self.note(f"{label}…")
+
+    def note(self, sentence: str) -> None:
         self.close()
-        print(f"{label}…", file=sys.stderr, flush=True)
+        print(sentence, file=sys.stderr, flush=True)
 
     def count(self, label: str, total: int) -> None:
         from tqdm import tqdm

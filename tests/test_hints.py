@@ -70,12 +70,20 @@ def edit_to(text):
         ("min(a, b)", "a", "`b < a`"),
         ("a.strip().lower()", "a.strip()", "`a.strip()` has upper-case letters"),
         ("a.replace('-', '_')", "a", "`a` contains `'-'`"),
+        ("a + 1 > b", "a - 1 > b", "`a + 1 > b` differs from `a - 1 > b`"),
+        ("b(a[:-1])", "b(a[:1])", "`b(a[:-1])` differs from `b(a[:1])`"),
+        ("b(a[1:])", "b(a[:])", "`b(a[1:])` differs from `b(a[:])`"),
         ("a[1:]", "a[:]", "`a[1:]` differs from `a[:]`"),
     ],
 )
 def test_an_uninfected_fault_gets_the_condition_that_would_trigger_it(measured, original, mutated, condition):
     [hotspot] = hotspots(measured(f"def f(a, b):\n    return {original}", edit_to(f"return {mutated}")))
     assert hotspot.remedy == f"Add a test of `f` in which {condition}, and assert on the result."
+
+
+def test_a_call_statement_needs_only_its_argument_to_differ(measured):
+    [hotspot] = hotspots(measured("def f(a, b):\n    b.append(a[1:])", edit_to("b.append(a[:])")))
+    assert "in which `a[1:]` differs from `a[:]`" in hotspot.remedy
 
 
 def test_a_suggested_value_really_tells_the_mutant_from_the_original(measured):

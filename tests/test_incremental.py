@@ -127,6 +127,7 @@ def whole(module_project):
 
 def test_budget_marks_the_rest_unmeasured_and_the_next_run_goes_on(module_project, whole):
     module_project.write({"test_m.py": FILES["test_m.py"]})
+    assert "a larger --budget" in module_project.pie("run", "--budget", "0.01s", "--out", ".pie/budget").stderr
     partial = module_project.run("--budget", "0.01s", "--out", ".pie/budget")
     assert not partial["summary"]["complete"] and partial["summary"]["mutants"]["unmeasured"] > 0
     assert all(

@@ -162,7 +162,7 @@ def _entry(change: Change | None) -> ast.AST | None:
 def _past(sink: Sink, test: str) -> str:
     operation, operand = sink.operation, sink.operand
     where = f"{code(operation)} (line {getattr(operation, 'lineno', 0)}) {LOSES[sink.kind]}"
-    when = f"a small change to {code(operand)} changes that"
+    when = f"a small change to {code(operand)} changes {code(operation)}"
     if isinstance(operation, ast.Call) and callee(operation) in ("min", "max") and len(operation.args) > 1:
         when = decides(operation, operand) if isinstance(operand, ast.expr) else when
     elif isinstance(operation, ast.Compare) and isinstance(operation.ops[0], ast.Lt | ast.LtE | ast.Gt | ast.GtE):

@@ -62,13 +62,13 @@ def _own_condition(change: Change, operator: str) -> str | None:
         case "regex", ast.Constant(), ast.Constant():
             return "the patterns {} and {} match differently".format(*contrast(repr(old.value), repr(new.value)))
         case "arithmetic" | "augmented-assignment", ast.BinOp(op=ast.Add() | ast.Sub()), _:
-            return f"{code(old.right)} is not 0"
+            return _is_not_zero(old.right, change)
         case "augmented-assignment", ast.AugAssign(), ast.Assign():
             return f"{code(old.target)} already holds something when this line runs"
         case "augmented-assignment", ast.AugAssign(op=ast.Add() | ast.Sub()), _:
-            return f"{code(old.value)} is not 0"
+            return _is_not_zero(old.value, change)
         case "unary", ast.UnaryOp(op=ast.USub()), _:
-            return f"{code(old.operand)} is not 0"
+            return _is_not_zero(old.operand, change)
         case "dropped-call", ast.Call(), _:
             return acts(old, new)
         case "dropped-argument", ast.Call(), ast.Call():
@@ -91,6 +91,11 @@ def _own_condition(change: Change, operator: str) -> str | None:
         case "wrong-variable", _, _ if parent and (isinstance(parent, ast.BoolOp) or len(ast.unparse(parent)) > _SHORT):
             return f"{code(old)} differs from {code(new)}"
     return None if isinstance(old, ast.Compare | ast.UnaryOp) and _guards(change) else _differs(change)
+
+
+def _is_not_zero(operand: ast.expr, change: Change) -> str:
+    """A constant never is 0 here, so the difference was lost further out in the statement."""
+    return f"{code(operand)} is not 0" if _has_variable(operand) else _differs(change, is_whole=True)
 
 
 def _missing(old: Sequence[ast.expr], new: Sequence[ast.AST]) -> ast.expr:
@@ -117,11 +122,16 @@ def _is_choice(node: ast.expr) -> bool:
     return isinstance(node, ast.Tuple | ast.List | ast.Set)
 
 
-def _differs(change: Change) -> str:
-    """The smallest enclosing expression that has a variable in it, with and without the edit."""
+def _differs(change: Change, is_whole: bool = False) -> str:
+    """The smallest enclosing expression that has a variable in it, with and without the edit.
+
+    A call around that takes its place, since the call may ignore what differs.
+    """
     old, new = change.old, change.new
     olds = [node for node in change.path if isinstance(node, ast.expr) and not isinstance(node, _NO_VALUE)]
     telling = [node for node in olds if not isinstance(node, ast.Name) and _has_variable(node)]
+    calls = [node for node in change.path[1:] if isinstance(node, ast.Call)]  # a call statement's state is its input
+    telling = telling[:1] if is_whole else calls[:1] or telling
     if telling and telling[-1] is not old:
         old, new = telling[-1], _counterpart(change, telling[-1])
     if isinstance(old, ast.stmt):
