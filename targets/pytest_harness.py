@@ -9,6 +9,9 @@ from zlib import crc32
 
 import pytest
 
+if getattr(pytest, "version_tuple", ()) < (7, 4):  # before the imports that would fail on it
+    raise ImportError(f"pytest {pytest.__version__} is too old")
+
 from ..oracles.verdict import outcome_of
 from ..runtime.inject import Injector
 from ..runtime.protocol import FAILED, Setup

@@ -1,4 +1,4 @@
-"""Every use of pytest's private API. Checked against pytest 8.2 to 9.2."""
+"""Every use of pytest's private API. Checked against pytest 7.4 to 9.2."""
 
 import ast
 import gc
@@ -65,12 +65,13 @@ def read_plain_signatures_directly() -> None:
     """pytest asks `inspect` for a signature each time that a fixture takes `request`, a fifth of a small test."""
     read = fixtures.getfuncargnames  # type: ignore[attr-defined]
 
-    def names(function: Any, *, name: str = "", cls: type | None = None) -> tuple[str, ...]:
-        if cls is None and type(function) is FunctionType and vars(function).keys() <= {"pytestmark"}:
+    def names(function: Any, **options: Any) -> tuple[str, ...]:
+        is_method = options.get("cls") or options.get("is_method")  # the second, before pytest 8.2
+        if not is_method and type(function) is FunctionType and vars(function).keys() <= {"pytestmark"}:
             code = function.__code__
             if not (function.__defaults__ or code.co_kwonlyargcount or code.co_posonlyargcount):
                 return code.co_varnames[: code.co_argcount]
-        return read(function, name=name, cls=cls)
+        return read(function, **options)
 
     fixtures.getfuncargnames = names  # type: ignore[attr-defined]
 

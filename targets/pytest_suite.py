@@ -27,6 +27,9 @@ class PytestSuite:
         if "No module named 'pytest'" in reason:
             remedy = "Install pytest there, or name the project's own interpreter with --python PATH."
             return TargetError("no-pytest", "pytest is not installed in the environment that runs the tests.", remedy)
+        if reason.startswith("ImportError: pytest ") and reason.endswith(" is too old"):
+            cause = f"{reason.removeprefix('ImportError: ')}, in the environment that runs the tests."
+            return TargetError("old-pytest", cause, "Install pytest 7.4 or later there.")
         if reason == "pytest exit code 5":
             remedy = "Run pie in the project's folder, or say where the tests are: pie run -- path/to/tests"
             return TargetError("no-tests", f"`{command}` found no tests.", remedy)

@@ -31,6 +31,7 @@ COPY = {
         (SOURCE | {"test_shop.py": "def test():\n    pass\n"}, [], 3, "run none of the analysed code"),
         (SOURCE | {"test_shop.py": "import shop\ndef test():\n    assert 1 == 2\n"}, [], 3, "assert 1 == 2"),
         (TESTS | {"shop.py": "def total(:\n"}, [], 3, "shop.py: line 1 is not Python"),
+        (BOTH | {"pytest.py": "__version__ = '6.2.5'\n"}, ["shop.py"], 3, "pytest 6.2.5 is too old"),
         (BOTH, ["--", "--no-such-flag"], 2, "--no-such-flag"),
         (BOTH, ["--jobs", "0"], 2, "--jobs"),
         (BOTH, ["--confidence", "nan"], 2, "between 0 and 1"),

@@ -125,12 +125,13 @@ def _is_choice(node: ast.expr) -> bool:
 def _differs(change: Change, is_whole: bool = False) -> str:
     """The smallest enclosing expression that has a variable in it, with and without the edit.
 
-    A call around that takes its place, since the call may ignore what differs.
+    Where a call encloses that, it is the call, which may ignore what differs. With `is_whole`, it is the largest.
     """
     old, new = change.old, change.new
     olds = [node for node in change.path if isinstance(node, ast.expr) and not isinstance(node, _NO_VALUE)]
     telling = [node for node in olds if not isinstance(node, ast.Name) and _has_variable(node)]
-    calls = [node for node in change.path[1:] if isinstance(node, ast.Call)]  # a call statement's state is its input
+    # Not the root: a call statement's state is what it passes.
+    calls: list[ast.expr] = [node for node in change.path[1:] if isinstance(node, ast.Call)]
     telling = telling[:1] if is_whole else calls[:1] or telling
     if telling and telling[-1] is not old:
         old, new = telling[-1], _counterpart(change, telling[-1])
