@@ -93,7 +93,13 @@ def test_only_the_variables_that_could_matter_undo_a_run_and_the_cause_is_named(
         def settings():
             return dict(os.environ).get("COLOUR"), [v for k, v in {**os.environ}.items() if k.startswith("APP_")]
     """
-    tests = "import m\n\ndef test():\n    assert m.update() and m.settings()\n"
+    tests = """
+        import m, os
+
+        def test():
+            saved = {name: os.environ.get(name) for name in sorted(os.environ.copy(), reverse=True)}
+            assert m.update() and m.settings() and saved
+    """
     project.write({"m.py": source, "test_m.py": tests})
     env = {"JOB_NUMBER": "1", "Level": "1"}
     project.run(env=env)

@@ -48,8 +48,8 @@ class Facts:
             ],
             "versions": {name: str(modules[name].__version__) for name in ("pytest",) if name in modules},
             "libraries": [path for path in sys.path if os.path.isdir(path) and not self._project.own(path)],
-            "variables": sorted(self._variables.read),
-            "own_variables": sorted(self._variables.read_by_sources - {"PWD", "TMPDIR", "PYTEST_CURRENT_TEST"}),
+            "variables": sorted(self._variables.read()),
+            "own_variables": sorted(self._variables.read_by_sources() - {"PWD", "TMPDIR", "PYTEST_CURRENT_TEST"}),
             "memory": limits.memory_used(),
             "python": "{}.{}.{}".format(*sys.version_info),
             "warm_up": {
