@@ -11,13 +11,14 @@ test: $(VENV)/.installed-dev $(VENV)/plugins/.installed
 	$(BIN)/python -m compileall -q pie mutators oracles reports targets -x example  # the tests start pie some hundreds of times
 	$(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder
 
-# mypy follows the wheel's layout when it is given a tree of links.
+# mypy and import-linter follow the wheel's layout when they are given a copy in that shape.
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	tree=$$(mktemp -d) && trap 'rm -r "$$tree"' EXIT && mkdir "$$tree/pie" && \
-	ln -s "$(CURDIR)"/pie/* "$(CURDIR)"/mutators "$(CURDIR)"/oracles "$(CURDIR)"/reports "$(CURDIR)"/targets "$$tree/pie" && \
-	cd "$$tree" && "$(abspath $(BIN))/mypy" --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" pie
+	cp -rp "$(CURDIR)"/pie/* "$(CURDIR)"/mutators "$(CURDIR)"/oracles "$(CURDIR)"/reports "$(CURDIR)"/targets "$$tree/pie" && \
+	cd "$$tree" && "$(abspath $(BIN))/mypy" --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" pie && \
+	PYTHONPATH="$$tree" "$(abspath $(BIN))/lint-imports" --no-cache --no-logo "$(CURDIR)/pyproject.toml"
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -12,10 +12,10 @@ import time
 from dataclasses import replace
 from functools import partial
 
-from pie.assessment import assess
+from pie.assessment.assessing import assess
+from pie.core.model import Case, Location, Mutant, Perturbation, Record, SourceFile, Trial
 from pie.estimates.analysis import Analysis, analyse
-from pie.model import Case, Location, Mutant, Perturbation, Record, SourceFile, Trial
-from pie.reports.assessment_text import assessment_text
+from pie.reports.terminal.assessment import assessment_text
 
 CASES = 1000
 MOST_RATIO = 0.125

@@ -19,16 +19,16 @@ from typing import Any
 from real_faults_report import report
 from releases import Fix, fix_at, library, release
 
-from pie import pipeline
+from pie.api import pipeline
 from pie.calibration.applying import apply
 from pie.calibration.known_faults import check_patches
 from pie.calibration.patches import Patch
 from pie.calibration.predicting import Predictor
 from pie.calibration.touching import touched
-from pie.model import Location, Mutant, Record
-from pie.progress import Progress
-from pie.provenance import method_print
-from pie.settings import Settings
+from pie.core.model import Location, Mutant, Record
+from pie.core.progress import Progress
+from pie.core.provenance import method_print
+from pie.core.settings import Settings
 from pie.source.catalog import catalog
 from pie.source.discovery import find_sources
 from pie.source.units import digest

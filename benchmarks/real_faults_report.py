@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pie.calibration.results import FaultCheck, tally
-from pie.reports.calibration_plot import save_plot
+from pie.reports.files.calibration_plot import save_plot
 from pie.reports.wording import number, percent
 
 Release = dict[str, Any]

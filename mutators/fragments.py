@@ -12,7 +12,7 @@ from itertools import accumulate
 import libcst as cst
 from libcst.metadata import MetadataWrapper, PositionProvider
 
-from ..runtime.sites import EXPRESSION_KINDS
+from ..core.sites import EXPRESSION_KINDS
 from .operators import Fragment, Surroundings
 
 _NOT_CODE = frozenset({"annotation", "lpar", "rpar", "keyword", "attr", "semicolon", "params", "format_spec"})

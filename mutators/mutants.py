@@ -6,7 +6,7 @@ from itertools import zip_longest
 from types import CodeType
 from zlib import crc32
 
-from ..runtime.sites import EXPRESSION_KINDS
+from ..core.sites import EXPRESSION_KINDS
 from .fragments import parse_fragment
 from .operators import Edit, Operator, Surroundings
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ..errors import UsageError
-from ..plugins import ORACLES, installed
-from ..spelling import did_you_mean
+from ..core.errors import UsageError
+from ..core.plugins import ORACLES, installed
+from ..core.words import did_you_mean
 
 _FORMS = {
     "output": "output",

@@ -3,21 +3,21 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import PieError, TargetError, UsageError
+from .core.errors import PieError, TargetError, UsageError
 
 if TYPE_CHECKING:
     from .advice.comparison import compare
     from .advice.explanation import explain
     from .advice.hotspots import hotspots
     from .advice.loss import information_loss
-    from .api import load, run
-    from .assessment import Assessment, assess
-    from .auditing import audit
-    from .calibration.calibrating import calibrate
-    from .estimates.analysis import Analysis
-    from .merging import merge
+    from .api.calibrating import calibrate
+    from .api.merging import merge
+    from .api.planning import campaign, plan
+    from .api.results import Analysis, load
+    from .api.running import run
+    from .assessment.assessing import Assessment, assess
+    from .auditing.checking import audit
     from .mutators.operators import Edit, Fragment, Operator
-    from .planning.api import campaign, plan
     from .reports.formats import report
 
 __all__ = [
@@ -50,14 +50,14 @@ _HOMES = {
     ".advice.explanation": ("explain",),
     ".advice.hotspots": ("hotspots",),
     ".advice.loss": ("information_loss",),
-    ".api": ("load", "run"),
-    ".assessment": ("Assessment", "assess"),
-    ".auditing": ("audit",),
-    ".calibration.calibrating": ("calibrate",),
-    ".estimates.analysis": ("Analysis",),
-    ".merging": ("merge",),
+    ".api.running": ("run",),
+    ".assessment.assessing": ("Assessment", "assess"),
+    ".auditing.checking": ("audit",),
+    ".api.calibrating": ("calibrate",),
+    ".api.results": ("Analysis", "load"),
+    ".api.merging": ("merge",),
     ".mutators.operators": ("Edit", "Fragment", "Operator"),
-    ".planning.api": ("campaign", "plan"),
+    ".api.planning": ("campaign", "plan"),
     ".reports.formats": ("report",),
 }
 

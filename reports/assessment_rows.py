@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..assessment import Assessment
-from .assessment_text import chance, decision_lines, rounded_up, tests_needed_words
-from .wording import counted, number
+from ..assessment.assessing import Assessment
+from ..core.words import counted
+from .terminal.assessment import chance, decision_lines, rounded_up, tests_needed_words
+from .wording import number
 
 
 class Row(NamedTuple):

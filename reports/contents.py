@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from ..advice.hints import Adviser
-from ..assessed_run import case_noun
-from ..assessment import Assessment, assess
-from ..errors import UsageError
+from ..assessment.assessing import Assessment, assess
+from ..assessment.evidence import case_noun
+from ..core.errors import UsageError
+from ..core.provenance import changed_since
+from ..core.words import counted
 from ..estimates.analysis import Analysis
 from ..estimates.locations import LocationResult
-from ..provenance import changed_since
-from .wording import CAUSES, counted
+from .wording import CAUSES
 
 HIDING = ("unexecuted", "uninfected", "masked", "unchecked")
 """The diagnoses under which a bug could hide, in the order in which a fault meets them."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..model import Mutant
+from ..core.model import Mutant
 
 _MOST_LINES = 8
 _LONGEST = 160

@@ -2,17 +2,17 @@
 
 import json
 
-from ..assessment import Assessment
-from ..errors import UsageError
+from ..assessment.assessing import Assessment
+from ..core.errors import UsageError
+from ..core.words import did_you_mean
 from ..estimates.analysis import Analysis
-from ..spelling import did_you_mean
 from .contents import Contents, gather
-from .csv_report import csv_text
-from .html_report import html_text
-from .json_report import report_json
-from .markdown_report import markdown_text
-from .sarif_report import sarif_json
-from .stryker_report import stryker_json
+from .files.csv_report import csv_text
+from .files.json_report import report_json
+from .files.markdown_report import markdown_text
+from .files.sarif_report import sarif_json
+from .files.stryker_report import stryker_json
+from .html.page import html_text
 
 _TEXTS = {"html": html_text, "markdown": markdown_text, "csv": csv_text}
 _VALUES = {"json": report_json, "sarif": sarif_json, "stryker": stryker_json}

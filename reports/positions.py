@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ..model import Position
+from ..core.model import Position
 
 _HASHED_UNITS = 100
 _END_OF_FILE = "\uffff"

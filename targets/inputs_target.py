@@ -4,9 +4,9 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import PieError, TargetError, UsageError
+from ..core.errors import PieError, TargetError, UsageError
+from ..core.settings import Settings
 from ..oracles.specs import parse_oracles
-from ..settings import Settings
 
 _FUNCTION_SAMPLES, _COMMAND_SAMPLES = 1000, 100
 _COMMAND_SAMPLE = 30

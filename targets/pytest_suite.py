@@ -4,7 +4,7 @@ import shlex
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import PieError, TargetError, UsageError
+from ..core.errors import PieError, TargetError, UsageError
 
 _LINES_SHOWN = 25
 

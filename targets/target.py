@@ -2,7 +2,7 @@
 
 from typing import Any, Protocol
 
-from ..errors import PieError
+from ..core.errors import PieError
 
 
 class Target(Protocol):

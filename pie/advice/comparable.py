@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import UsageError
+from ..core.errors import UsageError
+from ..core.model import JSON_FORMAT
 from ..estimates.analysis import Analysis, analyse
+from ..estimates.json_form import measurements_json
 from ..store import read_record
 
-_FORMAT = 1
 _REMEDY = "Name a results folder such as .pie, its results.sqlite, or a file from `pie report --format json`."
 
 
@@ -63,7 +64,7 @@ def results_of(source: Analysis | str | os.PathLike[str]) -> Results:
     if isinstance(source, Analysis):
         changed = source.record.meta["changed"]
         unchanged = None if changed is None else frozenset(one.id for one in source.record.locations) - set(changed)
-        return replace(_from_json(source.to_json()), unchanged=unchanged)
+        return replace(_from_json(measurements_json(source)), unchanged=unchanged)
     path = Path(source)
     if path.is_dir():
         folder = next((one for one in (path, path / ".pie") if (one / "results.sqlite").is_file()), None)
@@ -81,8 +82,8 @@ def results_of(source: Analysis | str | os.PathLike[str]) -> Results:
     except (ValueError, RecursionError) as error:
         raise UsageError("bad-results", f"{path} is neither a pie store nor JSON: {error}.", _REMEDY) from None
     try:
-        if document["format"] > _FORMAT:
-            cause = f"{path} has format {document['format']}, from a newer pie; this one reads format {_FORMAT}."
+        if document["format"] > JSON_FORMAT:
+            cause = f"{path} has format {document['format']}, from a newer pie; this one reads format {JSON_FORMAT}."
             raise UsageError("bad-results", cause, "Upgrade pie.")
         return _from_json(document)
     except (KeyError, TypeError, ValueError) as error:

@@ -3,8 +3,8 @@
 import ast
 from dataclasses import dataclass
 
-from ..model import Location, Mutant
-from ..runtime.sites import EXPRESSION_KINDS
+from ..core.model import Location, Mutant
+from ..core.sites import EXPRESSION_KINDS
 from ..source.text import depth, parse
 
 _DEEPEST = 60

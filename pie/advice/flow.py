@@ -4,7 +4,7 @@ import ast
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..runtime.sites import Function
+from ..core.sites import Function
 
 _Reaching = dict[str, frozenset[ast.AST]]
 """For each variable, the statements or parameters whose value it may hold."""

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..core.provenance import changed_since
 from ..estimates.analysis import Analysis
-from ..provenance import changed_since
 from .comparable import Results
 from .comparison import Comparison
 

@@ -7,10 +7,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from ..core.model import Location, Mutant, Witness
 from ..estimates.analysis import Analysis
 from ..estimates.locations import FaultResult, LocationResult
 from ..estimates.worth import low_value, worth
-from ..model import Location, Mutant, Witness
 from .edits import Change, change_of, target_of, tree_of
 from .examples import example, plain
 from .module import Module

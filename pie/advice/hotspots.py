@@ -3,13 +3,13 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from ..errors import UsageError
+from ..core.errors import UsageError
+from ..core.model import Diagnosis, Mutant
+from ..core.paths import chosen_files
 from ..estimates.analysis import Analysis
 from ..estimates.locations import LocationResult
 from ..estimates.regions import Region, regions
-from ..model import Diagnosis, Mutant
 from .hints import Adviser
-from .paths import chosen_files
 
 CAUSES = ("uninfected", "masked", "unchecked", "unexecuted")
 

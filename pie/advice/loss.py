@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..errors import TargetError
+from ..core.errors import TargetError
+from ..core.settings import load_settings
+from ..core.sites import Function, sites
 from ..estimates.analysis import Analysis
 from ..estimates.locations import LocationResult
-from ..runtime.sites import Function, sites
-from ..settings import load_settings
 from ..source.discovery import find_sources
 from ..source.text import MOST_BYTES, decode, parse
 from .flow import own_nodes

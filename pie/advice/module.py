@@ -4,9 +4,9 @@ import ast
 from collections import defaultdict
 from dataclasses import dataclass
 
+from ..core.model import Location
+from ..core.sites import Function, Site, sites
 from ..estimates.locations import LocationResult
-from ..model import Location
-from ..runtime.sites import Function, Site, sites
 from ..source.text import Lines, parse
 from .flow import Flow, own_nodes
 from .lossy import lossy

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import prod
 
-from ..runtime.sites import Function
+from ..core.sites import Function
 from ..source.text import parse
 
 _SCALARS = frozenset({"int", "float", "complex", "Decimal", "Fraction"})

@@ -7,8 +7,8 @@ expected failure rate of an accepted program (Bertolino and Strigini, 1996, sect
 import ast
 import re
 
-from ..model import Location, Witness
-from ..runtime.sites import Function, Site
+from ..core.model import Location, Witness
+from ..core.sites import Function, Site
 from .assertions import assertion, differing_field, raises
 from .edits import Change, callee, target_of, tree_of, value_of
 from .lossy import LOSES

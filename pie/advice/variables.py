@@ -4,7 +4,7 @@ import ast
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..runtime.sites import Function
+from ..core.sites import Function
 from .edits import callee
 from .flow import Flow, own_nodes
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-from ..model import Record
-from ..source.discovery import matches
+from ..core.model import Record
+from ..core.paths import matches
 from ..source.text import compiles, decode
 from .patches import FileDiff, Hunk, PatchError, parse
 

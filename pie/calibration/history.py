@@ -3,8 +3,8 @@
 import subprocess
 from pathlib import Path
 
-from ..errors import UsageError
-from ..provenance import git
+from ..core.errors import UsageError
+from ..core.provenance import git
 from .patches import Patch
 
 _PLAIN = ("--no-ext-diff", "--no-textconv", "--no-color", "--no-renames", "--src-prefix=a/", "--dst-prefix=b/", "-U3")

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..copies import Copies
-from ..model import Record
-from ..progress import Progress
+from ..core.model import Record
+from ..core.progress import Progress
+from ..engine.copies import Copies
 from .applying import apply
 from .observing import Observation, Observer
 from .patches import Patch, PatchError

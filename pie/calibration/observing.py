@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..copies import Copies, PlainRun
-from ..errors import TargetError, UsageError
-from ..model import CaseSet, Record, case_set
+from ..core.errors import TargetError, UsageError
+from ..core.model import CaseSet, Record, case_set
+from ..engine.copies import Copies, PlainRun
 from ..runtime.protocol import PASSED
 
 _MOST_RESTARTS = 20

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import UsageError
+from ..core.errors import UsageError
 
 _SUFFIXES = (".patch", ".diff")
 _LEFTOVERS = (".orig", ".rej", ".bak", "~")

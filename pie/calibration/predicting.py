@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
+from ..core.model import CaseSet, Location, Mutant, Record, case_set
 from ..estimates.intervals import Weights
 from ..estimates.locations import NOT_TRIED, Estimator, LocationResult
-from ..model import CaseSet, Location, Mutant, Record, case_set
 from .results import FaultCheck, Prediction, status_of
 
 

@@ -121,10 +121,10 @@ class Calibration:
 
     def to_json(self) -> dict[str, Any]:
         """What `pie calibrate --json` prints, but for the plot's path."""
-        from ..reports.json_report import FORMAT
+        from ..core.model import JSON_FORMAT
 
         return {
-            "format": FORMAT,
+            "format": JSON_FORMAT,
             "kind": self.kind,
             "confidence": self.confidence,
             "summary": {"faults": len(self.faults), **asdict(self.summary), "could_miss": self.could_miss},

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
-from ..model import Location, Mutant, SourceFile
-from ..runtime.sites import sites
+from ..core.model import Location, Mutant, SourceFile
+from ..core.sites import sites
 from ..source.text import parse
 
 _BLOCKS = ("body", "handlers", "cases", "orelse", "finalbody")

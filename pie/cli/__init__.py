@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from ..errors import PieError
+from ..core.errors import PieError
 
 COMMANDS = sorted(module.name for module in iter_modules(__path__) if not module.name.startswith("_"))
 GATE_FAILED = 1
@@ -24,7 +24,7 @@ class _Commands(click.Group):
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
-            from ..spelling import did_you_mean
+            from ..core.words import did_you_mean
 
             ctx.fail(f"No such command '{args[0]}'. {did_you_mean(args[0], COMMANDS)}".strip())
         return super().resolve_command(ctx, args)

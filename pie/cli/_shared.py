@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from ..estimates.analysis import Analysis
+    from ..api.results import Analysis
 
 out_option = click.option("--out", metavar="DIR", help="The folder of the results.  [default: .pie]")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -25,8 +25,8 @@ def out_suffix(out: str | None) -> str:
 
 def load_analysis(out: str | None) -> "Analysis":
     """The stored results, with a warning if the source has changed since."""
-    from ..api import load
-    from ..provenance import changed_since
+    from ..api.results import load
+    from ..core.provenance import changed_since
 
     analysis = load(out)
     if changed := changed_since(analysis.record, Path.cwd()):
@@ -38,9 +38,9 @@ def load_analysis(out: str | None) -> "Analysis":
 
 
 def print_summary(analysis: "Analysis", as_json: bool, options: str) -> None:
-    from ..assessment import assess
+    from ..assessment.assessing import assess
     from ..estimates.regions import regions
-    from ..reports.summary import summary_text
+    from ..reports.terminal.summary import summary_text
 
     if as_json:
         print_json(analysis.to_json())

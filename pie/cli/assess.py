@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from ..errors import UsageError
-from ..numerals import parse_number
+from ..core.errors import UsageError
+from ..parsing.numerals import parse_number
 from . import GATE_FAILED
 from ._shared import json_option, out_option, print_json
 
@@ -69,8 +69,8 @@ def command(
         print_json({"files": paths}) if as_json else click.echo("\n".join(paths))
         return
 
-    from ..assessment import assess
-    from ..reports.assessment_text import assessment_text
+    from ..assessment.assessing import assess
+    from ..reports.terminal.assessment import assessment_text
 
     analysis = None if given.keys() & {"lower_bound", "prior_table"} else _load(out)
     try:
@@ -88,7 +88,7 @@ def command(
 
 
 def _load(out: str | None) -> "Analysis":
-    from ..api import load
+    from ..api.results import load
 
     try:
         return load(out)
@@ -105,6 +105,6 @@ def _as_flags(message: str) -> str:
 
 def _draw_papers(folder: Path) -> Sequence[str]:
     from ..inference.paper_curves import paper_charts
-    from ..reports.plots import save
+    from ..reports.files.plots import save
 
     return [str(path) for path in save(paper_charts(), folder)]

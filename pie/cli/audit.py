@@ -19,9 +19,9 @@ def command(sample: int, seed: int, jobs: int | None, out: str | None, as_json: 
 
     Half of the sample is hidden mutants. The exit code is 1 if any verdict differs.
     """
-    from ..api import load
-    from ..auditing import audit
-    from ..reports.audit_report import audit_json, audit_text
+    from ..api.results import load
+    from ..auditing.checking import audit
+    from ..reports.terminal.audit import audit_json, audit_text
 
     checks = audit(load(out), sample, seed=seed, jobs=jobs, progress=True)
     print_json(audit_json(checks)) if as_json else click.echo(audit_text(checks))

@@ -20,10 +20,10 @@ def command(faults: str | None, from_git: str | None, out: str | None, as_json: 
     Each fault runs in a copy of the project. With neither option, each operator's mutants are checked against the
     bounds from the other operators. `pie assess` takes the miss rate from here.
     """
-    from ..calibration.calibrating import calibrate
-    from ..reports.calibration import calibration_text
-    from ..reports.calibration_plot import save_plot
-    from ..settings import load_settings
+    from ..api.calibrating import calibrate
+    from ..core.settings import load_settings
+    from ..reports.files.calibration_plot import save_plot
+    from ..reports.terminal.calibration import calibration_text
 
     calibration = calibrate(faults, from_git=from_git, out=out, progress=True)
     plot = Path(load_settings(Path.cwd(), out=out).out, "calibration.png")

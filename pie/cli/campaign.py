@@ -32,8 +32,8 @@ def command(ctx: click.Context, /, is_replay: bool, as_json: bool, **given: Any)
         ctx.fail("--replay draws no cases, so it takes no --budget, --debug-share or --seed.")
     if not is_replay and "budget" not in options:
         ctx.fail("Missing option '--budget'.")
-    from ..planning.api import campaign, replay
-    from ..reports.campaign_text import campaign_text, replay_text
+    from ..api.planning import campaign, replay
+    from ..reports.terminal.campaign import campaign_text, replay_text
 
     if is_replay:
         inputs = replay(**options)

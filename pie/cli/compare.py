@@ -19,7 +19,7 @@ def command(old: str, new: str | None, fail_on_regression: bool, out: str | None
     """
     from ..advice.comparison import compare
     from ..advice.gates import gaps, regressions, staleness
-    from ..reports.comparison import comparison_json, comparison_text
+    from ..reports.terminal.comparison import comparison_json, comparison_text
 
     if new is not None and out is not None:
         raise click.UsageError("NEW and --out both name the new results. Give one of them.")

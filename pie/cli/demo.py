@@ -17,7 +17,7 @@ from ._shared import json_option, print_summary
 def command(jobs: int | None, as_json: bool) -> None:
     """Analyse a copy of a small billing program whose tests run every line, and still let bugs pass."""
     from .. import targets
-    from ..api import run
+    from ..api.running import run
 
     folder = Path(tempfile.mkdtemp(prefix="pie-demo-"))
     example = Path(targets.__file__).parent / "example"

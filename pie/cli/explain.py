@@ -15,12 +15,12 @@ def command(place: str, out: str | None, as_json: bool) -> None:
     A hidden fault comes with a witness, and with the test that would reveal it. FILE:FIRST-LAST takes a range.
     """
     from ..advice.explanation import explain
-    from ..reports.explanation import explanation_json, explanation_text
-    from ..reports.json_report import FORMAT
+    from ..core.model import JSON_FORMAT
+    from ..reports.terminal.explanation import explanation_json, explanation_text
 
     analysis = load_analysis(out)
     explanations = explain(analysis, place)
     if as_json:
-        print_json({"format": FORMAT, "locations": [explanation_json(one) for one in explanations]})
+        print_json({"format": JSON_FORMAT, "locations": [explanation_json(one) for one in explanations]})
     else:
         click.echo("\n\n\n".join(explanation_text(analysis, one) for one in explanations))

@@ -19,14 +19,14 @@ def command(paths: tuple[str, ...], causes: tuple[str, ...], top: int, out: str 
     PATH is a file, a folder or a glob. Code that no test runs comes after the code that coverage calls tested.
     """
     from ..advice.hotspots import chosen_regions, hotspots
-    from ..reports.hotspots import hotspot_json, hotspots_text
-    from ..reports.json_report import FORMAT
+    from ..core.model import JSON_FORMAT
+    from ..reports.terminal.hotspots import hotspot_json, hotspots_text
 
     analysis = load_analysis(out)
     shown = hotspots(analysis, paths=paths, causes=causes, top=top)
     every = chosen_regions(analysis, paths, causes)
     if as_json:
         entries = [hotspot_json(hotspot) for hotspot in shown]
-        print_json({"format": FORMAT, "complete": analysis.complete, "total": len(every), "hotspots": entries})
+        print_json({"format": JSON_FORMAT, "complete": analysis.complete, "total": len(every), "hotspots": entries})
     else:
         click.echo(hotspots_text(analysis, shown, every[top:], out_suffix(out)))

@@ -19,8 +19,8 @@ def command(source: tuple[str, ...], top: int | None, out: str | None, as_json: 
     function's ratio as observed.
     """
     from ..advice.loss import information_loss
-    from ..errors import UsageError
-    from ..reports.loss import loss_json, loss_text
+    from ..core.errors import UsageError
+    from ..reports.terminal.loss import loss_json, loss_text
 
     try:
         analysis = load_analysis(out)

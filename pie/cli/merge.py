@@ -16,7 +16,7 @@ def command(shards: tuple[Path, ...], out: str | None, as_json: bool) -> None:
 
     If shards are missing, what there is is stored, marked incomplete, and the exit code is 1.
     """
-    from ..merging import merge
+    from ..api.merging import merge
     from . import GATE_FAILED
 
     analysis = merge(shards, out=out)

@@ -26,9 +26,9 @@ def command(plot: Path | None, cases: Path | None, out: str | None, as_json: boo
     The mutants that `pie run` revealed stand for the program's failure regions. For each way of testing, pie gives
     the failure probability that is left once what it finds is mended, and how an error in the profile changes that.
     """
-    from ..planning.api import plan
-    from ..planning.outputs import write_cases, write_plot
-    from ..reports.plan_text import plan_text
+    from ..api.planning import plan
+    from ..reports.files.plan_files import write_cases, write_plot
+    from ..reports.terminal.plan import plan_text
 
     made = plan(analysis=load_analysis(out) if options["rates"] is None else None, **options)
     for path, write in ((cases, write_cases), (plot, write_plot)):

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from ..errors import UsageError
-from ..numerals import parse_number
+from ..core.errors import UsageError
+from ..parsing.numerals import parse_number
 from ._gate import Gate, check_gate, gate_options
 from ._shared import json_option, load_analysis, out_option
 
@@ -53,8 +53,8 @@ def command(
     }
 
     from ..reports.contents import gather
+    from ..reports.files.saving import save
     from ..reports.formats import rendered
-    from ..reports.saving import save
 
     analysis = load_analysis(out)
     text = rendered(gather(analysis, Path(), trust_waivers=trust_waivers, **numbers), format)
@@ -77,7 +77,7 @@ def _format_of(output: str) -> str:
 
 
 def _beside_results(out: str | None) -> Path:
-    from ..settings import load_settings
+    from ..core.settings import load_settings
 
     place = Path(load_settings(Path(), out=out).out)
     return (place.parent if place.is_file() else place) / "report.html"

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ..errors import TargetError
+from ..core.errors import TargetError
 from ._gate import Gate, check_gate, gate_options
 from ._oracles import oracle_options
 from ._shared import json_option, out_option, out_suffix, print_summary
@@ -52,7 +52,7 @@ def command(ctx: click.Context, /, as_json: bool, gate: Gate, **options: Any) ->
     SOURCE is files or folders; without it, pie finds the project's code. Stored results that still hold are
     used again, so an interrupted run resumes.
     """
-    from ..api import run
+    from ..api.running import run
 
     analysis = run(pytest_args=ctx.meta["pytest_args"], progress=True, **options)
     print_summary(analysis, as_json, out_suffix(options["out"]))

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-from ..model import Record, case_set
+from ..core.model import Record, case_set
 from .intervals import Weights
 from .locations import NOT_TRIED, Estimator, LocationResult
 from .rollup import Rollup, roll_up
@@ -49,12 +48,6 @@ class Analysis:
     def left_out(self, status: str) -> list[str]:
         """The ids of the cases that are `failing`, `flaky` or `skipped`."""
         return [case.id for case in self.record.cases if case.status == status]
-
-    def to_json(self) -> dict[str, Any]:
-        """What `pie run --json` prints."""
-        from ..reports.json_report import analysis_json
-
-        return analysis_json(self)
 
 
 def analyse(record: Record, root: Path | None = None) -> Analysis:

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import betaincinv
 
-from ..model import Case, CaseSet
+from ..core.model import Case, CaseSet
 
 _NEARLY_ALL = 0.95
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from ..model import CaseSet, Diagnosis, Location, Mutant, Perturbation, Trial, Verdict
+from ..core.model import CaseSet, Diagnosis, Location, Mutant, Perturbation, Trial, Verdict
 from .intervals import Estimate, Weights, over_faults
 
 NOT_TRIED = "not tried yet"

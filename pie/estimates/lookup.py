@@ -1,11 +1,10 @@
 """Finding files and locations by what a user types."""
 
-import os
 import re
-from pathlib import Path
 
-from ..errors import UsageError
-from ..spelling import did_you_mean
+from ..core.errors import UsageError
+from ..core.paths import files_named
+from ..core.words import did_you_mean
 from .analysis import Analysis
 from .locations import LocationResult
 
@@ -13,12 +12,11 @@ from .locations import LocationResult
 def file_named(analysis: Analysis, name: str) -> str:
     """By its path, or by an ending of it that only one file has."""
     paths = [file.path for file in analysis.record.files]
-    wanted = Path(os.path.relpath(name.replace("\\", "/"))).as_posix() if name else name
-    found = [wanted] if wanted in paths else [path for path in paths if path.endswith(f"/{wanted}")]
+    found = files_named(name, paths)
     if len(found) > 1:
         raise UsageError("bad-place", f"{name} could be {' or '.join(found)}.", "Give more of the path.")
     if not found:
-        remedy = f"{did_you_mean(wanted, paths)}Name one of the analysed files, or run `pie run {name}`."
+        remedy = f"{did_you_mean(name, paths)}Name one of the analysed files, or run `pie run {name}`."
         raise UsageError("bad-place", f"{name} is not in the results.", remedy)
     return found[0]
 

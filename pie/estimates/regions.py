@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
-from ..model import Diagnosis
+from ..core.model import Diagnosis
 from .locations import LocationResult
 from .worth import MINOR, stake
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import get_args
 
-from ..model import Diagnosis, Verdict
+from ..core.model import Diagnosis, Verdict
 from .locations import LocationResult
 
 

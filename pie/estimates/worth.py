@@ -2,7 +2,7 @@
 
 import re
 
-from ..model import Fault, Location, Mutant
+from ..core.model import Fault, Location, Mutant
 from .locations import LocationResult
 
 MINOR = 0.1

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit, xlog1py, xlogy
 
-from ..errors import UsageError
+from ..core.errors import UsageError
 from .grid import discretised
 from .priors import NEAR_ZERO, Array, Prior
 from .values import count, probability

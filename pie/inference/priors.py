@@ -7,7 +7,7 @@ from typing import Literal, Self, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import UsageError
+from ..core.errors import UsageError
 from .values import probability
 
 Shape = Literal["log-uniform", "point", "uniform"]

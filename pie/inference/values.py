@@ -2,7 +2,7 @@
 
 from numbers import Real
 
-from ..errors import UsageError
+from ..core.errors import UsageError
 
 MOST_TESTS = 10**18
 

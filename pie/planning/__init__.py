@@ -1,1 +1,1 @@
-"""Operational and debug testing: how to spend a budget of cases, and spending it."""
+"""Operational and debug testing: how to divide a budget of cases."""

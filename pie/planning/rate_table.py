@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import UsageError
-from ..tables import Table, read_table
+from ..core.errors import UsageError
+from ..parsing.tables import Table, read_table
 from .rates import Rates, Vector
 
 _NAMES = {

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.model import CaseSet, case_set
 from ..estimates.analysis import Analysis
-from ..model import CaseSet, case_set
 from .rates import Vector
 
 

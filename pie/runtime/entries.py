@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import CodeType
 
+from ..core.sites import Function, outermost_functions
 from .paths import Project
-from .sites import Function, outermost_functions
 
 _NAME = "__pie_entered__"
 Place = tuple[str, int]

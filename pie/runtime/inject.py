@@ -22,11 +22,11 @@ from os.path import join
 from types import AsyncGeneratorType, CodeType, CoroutineType, FunctionType, GeneratorType
 from typing import Any
 
+from ..core.sites import Function, Site, sites
 from . import instrument
 from .entries import Entries, nested_code
 from .paths import Project
 from .protocol import Patch
-from .sites import Function, Site, sites
 
 _compile = compile
 _catch_warnings = warnings.catch_warnings

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable
 from copy import copy
 from typing import Any
 
+from ..core.sites import Site, fetch, put
 from .protocol import Patch
-from .sites import Site, fetch, put
 
 PROBE = "__pie__"
 _MOST_INPUTS = 6

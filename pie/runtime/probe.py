@@ -10,7 +10,7 @@ from sys import exc_info
 from types import FunctionType, ModuleType
 from typing import Any
 
-from ..mutators.perturbations import other_exception, perturb
+from ..mutators.runtime.perturbations import other_exception, perturb
 from .instrument import PROBE
 from .objects import MISSING, is_a, stored_attribute
 from .protocol import Observation

@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from hashlib import sha256
 from pathlib import Path
 
-from ..model import SourceFile
-from ..plugins import operators
+from ..core.model import SourceFile
 from .text import MOST_BYTES, MOST_DEPTH, decode, depth, parse
 
 
@@ -47,7 +46,9 @@ def _read(root: Path, path: str, ignore_logging: bool, known: dict[tuple[str, st
     if depth(tree) > MOST_DEPTH:
         return SourceFile(path, digest, text, problem=too_deep)
 
-    from .locations import locations  # libcst is slow to import, and a rerun may not need it
+    # libcst is slow to import, and a rerun may not need it.
+    from ..mutators.registry import operators
+    from .locations import locations
 
     return SourceFile(path, digest, text, tuple(locations(path, text, tree, operators(), ignore_logging)))
 

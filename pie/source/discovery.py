@@ -5,10 +5,11 @@ import re
 import tomllib
 from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
-from ..errors import UsageError
-from ..spelling import did_you_mean
+from ..core.errors import UsageError
+from ..core.paths import matches
+from ..core.words import did_you_mean
 
 _TEST_FOLDERS = frozenset({"test", "tests"})
 _TEST_FILES = ("test_*.py", "*_test.py", "conftest.py", "tests.py")
@@ -30,16 +31,6 @@ def find_sources(root: Path, given: Sequence[str], exclude: Sequence[str]) -> tu
         cause = f"`exclude` takes out every file in {where}." if excluded else f"No Python source was found in {where}."
         raise UsageError("no-source", cause, "Run pie in the project's folder, or name the code: pie run src/mypackage")
     return sorted(set(paths) - set(excluded)), excluded
-
-
-def matches(path: str, pattern: str) -> bool:
-    """Whether a glob names the file or a folder that holds it. One without `/` matches at any depth."""
-    pattern = pattern.replace("\\", "/").removeprefix("./").rstrip("/")
-    whole = PurePosixPath(path)
-    names = [str(whole), *map(str, whole.parents[:-1]), *(() if "/" in pattern else whole.parts)]
-    return any(
-        name == pattern or fnmatchcase(name, pattern) or fnmatchcase(name, pattern.replace("**/", "")) for name in names
-    )
 
 
 def _existing(root: Path, name: str) -> Path:

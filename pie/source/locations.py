@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ..model import Location, Mutant, Perturbation
+from ..core.model import Location, Mutant, Perturbation
+from ..core.sites import Site, sites
 from ..mutators.mutants import mutants_of
 from ..mutators.operators import Operator
-from ..mutators.perturbations import perturbations_for
-from ..runtime.sites import Site, sites
+from ..mutators.runtime.perturbations import perturbations_for
 from .surroundings import surroundings
 from .text import Lines, advance, compiles
 from .units import digest

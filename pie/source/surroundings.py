@@ -4,8 +4,8 @@ import ast
 from collections.abc import Iterator
 from functools import lru_cache
 
+from ..core.sites import Function, Site
 from ..mutators.operators import Surroundings
-from ..runtime.sites import Function, Site
 
 _OWN_SCOPE = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef, ast.Lambda)
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)

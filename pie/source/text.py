@@ -6,7 +6,7 @@ import tokenize
 import warnings
 from itertools import accumulate
 
-from ..model import Position
+from ..core.model import Position
 
 MOST_BYTES = 2_000_000
 MOST_DEPTH = 1_000

@@ -7,9 +7,9 @@ import tokenize
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from ..errors import UsageError
-from ..runtime.sites import Site
-from ..spelling import did_you_mean
+from ..core.errors import UsageError
+from ..core.sites import Site
+from ..core.words import did_you_mean
 
 _OURS = re.compile(r"#\s*pie:\s*(?P<word>[\w-]+)\s*(?:\[(?P<operators>[^\]]*)\])?[\s:,(-]*(?P<reason>[^#]*)")
 _PRAGMA = re.compile(r"#.*\bpragma:.*\bno mutate\b[\s:]*(?P<word>block|start|end|function|class)?")

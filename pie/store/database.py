@@ -9,8 +9,8 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
-from ..errors import PieError, TargetError, UsageError
-from ..model import Case, Record, Trial
+from ..core.errors import PieError, TargetError, UsageError
+from ..core.model import Case, Record, Trial
 from . import rows
 
 FORMAT = 1

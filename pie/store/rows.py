@@ -7,7 +7,7 @@ from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
 
-from ..model import CaseSet, Location, Mutant, Perturbation, SourceFile, Trial, Witness
+from ..core.model import CaseSet, Location, Mutant, Perturbation, SourceFile, Trial, Witness
 
 SCHEMA = """
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);

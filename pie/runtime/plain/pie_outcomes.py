@@ -1,4 +1,4 @@
-"""The pytest plugin of a plain run on a copy (see `pie.copies`). It notes outcomes, and changes none."""
+"""The pytest plugin of a plain run on a copy (see `pie.engine.copies`). It notes outcomes, and changes none."""
 
 import os
 import runpy
@@ -12,7 +12,7 @@ _is_worker = "PYTEST_XDIST_WORKER" in os.environ
 
 
 def pytest_cmdline_main(config: Any) -> None:
-    _boot["load"](_request["setup"], "_pie.targets.pytest_plugins").allow_brackets(config)
+    _boot["load"](_request["setup"], "_pie.targets.runtime.pytest_plugins").allow_brackets(config)
     if hasattr(config.option, "randomly_reorganize"):
         config.option.randomly_reorganize = False
 

@@ -1,0 +1,1 @@
+"""The perturbations, which are made inside the program's own interpreter."""

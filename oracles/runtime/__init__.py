@@ -1,0 +1,1 @@
+"""The oracles, which run inside the program's own interpreter."""

@@ -1,0 +1,1 @@
+"""Checking stored verdicts against plain pytest."""

@@ -1,0 +1,1 @@
+"""Running fresh cases against a real oracle."""

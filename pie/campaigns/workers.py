@@ -1,0 +1,191 @@
+"""The processes that run a campaign's cases: starting them, watching them, and going on after a hang or crash."""
+
+import json
+import mmap
+import os
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Generator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from ..core.errors import PieError, TargetError, UsageError
+from ..engine.workspace import Workspace, write_first
+from ..runtime.protocol import records
+from .runtime.worker import BLOCK, DONE, LOADING, RUNNING, Survey, Task
+
+_TICK = 0.02
+_LEAST_PREPARATION_SECONDS = 120.0
+_COMMAND_STRETCH = 10
+_START = (
+    "import sys; sys.path.insert(0, sys.argv.pop()); import boot; del sys.path[0], sys.modules['boot'];"
+    "setup = boot.first_record(sys.argv.pop()); boot.load(setup, '_pie.campaigns.runtime.worker').main(setup)"
+)
+
+
+@dataclass(frozen=True)
+class Rejection:
+    reason: str
+    input: dict[str, Any] | None
+    """As `Input.to_json` gives it. Only the first few have one."""
+
+
+@dataclass
+class Findings:
+    """What the workers have reported. Every position below `done` has been run; later ones may not count yet."""
+
+    done: int = 0
+    rejections: dict[int, Rejection] = field(default_factory=dict)
+    deaths: dict[int, float] = field(default_factory=dict)
+    """By position, the seconds that each hang or crash cost."""
+    read: set[str] = field(default_factory=set)
+    variety: tuple[int, int] | None = None
+    survey: Survey | None = None
+
+    def failures(self) -> dict[int, Rejection]:
+        return {position: self.rejections[position] for position in sorted(self.rejections) if position < self.done}
+
+
+@dataclass(frozen=True)
+class Crew:
+    workspace: Workspace
+    jobs: int
+    timeout: float
+
+    def survey(self) -> Findings:
+        findings = Findings()
+        with closing(_Worker(self, {}, findings)) as worker:
+            while worker.is_working():
+                time.sleep(_TICK)
+        return findings
+
+    def run(self, task: Task, findings: Findings) -> Generator[None, None, None]:
+        """Fills in `findings`, and yields now and then. They do not depend on the number of jobs."""
+        start, stop = task["start"], task["stop"]
+        length = BLOCK if self.workspace.target.kind == "function" else _COMMAND_STRETCH
+        count = min(self.jobs, -(-(stop - start) // length))
+        findings.done = start
+        workers: list[_Worker] = []
+        try:
+            for turn in range(count):
+                workers.append(_Worker(self, task | {"share": (length, turn, count)}, findings))
+            while findings.done < stop:
+                time.sleep(_TICK)
+                findings.done = min((worker.position for worker in workers if worker.is_working()), default=stop)
+                yield
+        finally:
+            for worker in workers:
+                worker.close()
+
+
+class _Worker:
+    def __init__(self, crew: Crew, task: Task, findings: Findings) -> None:
+        self._crew, self._task, self._findings = crew, task, findings
+        self.position = task.get("start", 0)
+        self._killed_at: int | None = None
+        self._start(task)
+
+    def _start(self, task: Task) -> None:
+        workspace = self._crew.workspace
+        self._temporary = tempfile.TemporaryDirectory(prefix="", dir=workspace.scratch, ignore_cleanup_errors=True)
+        folder = Path(self._temporary.name)
+        (folder / "tmp").mkdir()
+        setup = workspace.setup(folder)
+        setup["options"] = setup["options"] | {"task": task}
+        write_first(folder / "setup", setup)
+        self._journal = (folder / "journal").open("w+b")
+        self._unread = b""
+        with (folder / "marker").open("w+b", buffering=0) as file:
+            file.write(bytes(16))
+            self._map = mmap.mmap(file.fileno(), 0)
+        self._state, self._waited, self._looked = (0, LOADING), 0.0, time.monotonic()
+        self._process = subprocess.Popen(
+            [workspace.python, "-P", "-c", _START, folder / "setup", setup["packages"]["_pie.runtime"]],
+            cwd=workspace.root,
+            env=workspace.environment(folder),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,  # Ctrl-C must reach pie alone, or it would look like a failure
+        )
+
+    def is_working(self) -> bool:
+        """Takes in what it has reported. After a hang or crash, another process takes its place."""
+        if self._state[1] == DONE:
+            return False
+        status = self._process.poll()
+        before = self._state
+        self._look()
+        now = time.monotonic()
+        # Time for which pie itself was suspended is not held against the case.
+        self._waited = self._waited + min(now - self._looked, 0.5) if self._state == before else 0.0
+        self._looked = now
+        position, phase = self._state
+        limit = self._crew.timeout if phase == RUNNING else max(self._crew.timeout, _LEAST_PREPARATION_SECONDS)
+        if phase != DONE and (status is not None or self._waited > limit):
+            how = f"did not finish within {limit:g} s" if status is None else f"crashed ({_ending(status)})"
+            if phase != RUNNING:
+                doing = "Loading the program, its inputs and its oracles" if phase == LOADING else "The generator"
+                raise TargetError("worker-lost", f"{doing} {how}.", "Make that work first; the same command resumes.")
+            self._replace(position, how, was_killed=status == -9)
+        return phase != DONE
+
+    def _look(self) -> None:
+        """The marker first, so that whatever happened before its position is in the journal."""
+        with memoryview(self._map) as raw, raw.cast("q") as marker:
+            phase = marker[1]
+            self._state = marker[0], phase
+        self.position = max(self.position, self._state[0])
+        self._unread += self._journal.read()
+        found, end = records(self._unread)
+        self._unread = self._unread[end:]
+        for record in found:
+            match record:
+                case "failure", position, reason, saved:
+                    self._findings.rejections[position] = Rejection(reason, saved and json.loads(saved))
+                case "read", path:
+                    self._findings.read.add(path)
+                case "variety", distinct, drawn:
+                    self._findings.variety = distinct, drawn
+                case "survey", survey:
+                    self._findings.survey = survey
+                case "error", code, *texts:
+                    kind: type[PieError] = UsageError if code == UsageError.exit_code else TargetError
+                    raise kind(*texts)
+
+    def _replace(self, position: int, how: str, was_killed: bool) -> None:
+        if position in self._findings.deaths:
+            cause = f"A case {how}, and so did the process that was to report its input."
+            raise TargetError("worker-lost", cause, "Check that the inputs can be pickled, and are of modest size.")
+        self.close()
+        task = self._task | {"start": position}
+        if was_killed and self._killed_at != position:  # the first time, it may have been someone else's doing
+            self._killed_at = position
+        else:
+            self._findings.deaths[position] = self._waited
+            task["died"] = how
+        self._start(task)
+
+    def close(self) -> None:
+        if self._process.returncode is None:
+            with suppress(psutil.Error):
+                for child in psutil.Process(self._process.pid).children(recursive=True):
+                    child.kill()
+        if hasattr(os, "killpg"):
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.wait()
+        self._journal.close()
+        self._map.close()
+        self._temporary.cleanup()
+
+
+def _ending(status: int) -> str:
+    return f"exit code {status}" if status >= 0 else signal.strsignal(-status) or f"signal {-status}"

@@ -1,0 +1,1 @@
+"""What every layer shares: the vocabulary, errors, settings, paths and the log."""

@@ -1,0 +1,52 @@
+"""A campaign or a replay, for the terminal."""
+
+from collections.abc import Iterator
+from textwrap import fill
+
+from ...campaigns.campaigns import Campaign
+from ...campaigns.failures import FILE, Failure
+from ...core.words import counted
+from ..wording import printable
+
+_FAILURES_SHOWN = 5
+_WIDTH = 110
+
+
+def campaign_text(campaign: Campaign, options: str = "") -> str:
+    """`options` is what another command needs to find these results."""
+    ran = ", ".join(f"{count:,} {kind}" for kind, count in campaign.ran.items() if count)
+    headline = f"Ran {counted(sum(campaign.ran.values()), 'case')} of {campaign.program}" + (ran and f" ({ran})")
+    parts = [
+        [f"{headline}.", f"Oracle: {campaign.oracle}"],
+        _evidence(campaign),
+        _failures(campaign.failures),
+        (fill(note, _WIDTH) for note in campaign.notes),
+        [f"Next: pie assess{options}"]
+        if campaign.passed
+        else [f"Failing inputs are in {FILE}, beside the results.", f"Next: pie campaign --replay{options}"],
+    ]
+    return printable("\n\n".join(filter(None, ("\n".join(part) for part in parts))))
+
+
+def _evidence(campaign: Campaign) -> Iterator[str]:
+    yield "Evidence for this source, in all"
+    failures = counted(campaign.operational_failures, "failure")
+    yield f"  {counted(campaign.operational_cases, 'fresh operational case')}, {failures}"
+    if campaign.other_cases:
+        failures = counted(campaign.other_failures, "failure")
+        yield f"  {counted(campaign.other_cases, 'other case')}, {failures}; passing these adds nothing to Psucc"
+
+
+def _failures(failures: list[Failure]) -> Iterator[str]:
+    for failure in failures[:_FAILURES_SHOWN]:
+        yield f"FAILED {failure['id']}"
+        yield from (f"    {failure[key]}" for key in ("repr", "reason") if key in failure)
+    if len(failures) > _FAILURES_SHOWN:
+        yield f"and {len(failures) - _FAILURES_SHOWN:,} more saved"
+
+
+def replay_text(inputs: list[Failure]) -> str:
+    failing = [one for one in inputs if one["reason"]]
+    passed = len(inputs) - len(failing)
+    summary = f"Replayed {counted(len(inputs), 'saved input')}: {len(failing):,} failed, {passed:,} passed."
+    return printable("\n".join([*_failures(failing), summary]))

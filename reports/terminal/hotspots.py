@@ -1,0 +1,66 @@
+"""The ranked hotspots, as text and as JSON."""
+
+import shlex
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ...advice.hotspots import Hotspot
+from ...core.words import counted
+from ...estimates.analysis import Analysis
+from ...estimates.regions import Region
+from ..diffs import mutant_diff
+from ..wording import CAUSES, printable
+from .layout import labelled
+
+
+def hotspots_text(analysis: Analysis, shown: Sequence[Hotspot], rest: Sequence[Region], options: str = "") -> str:
+    """`rest` are the regions that `--top` left out; `options` is what another command needs to find these results."""
+    texts = {file.path: file.text for file in analysis.record.files}
+    parts = ["\n".join(_entry(rank, one, texts[one.file].split("\n"))) for rank, one in enumerate(shown, 1)]
+    if not parts:
+        is_clean = analysis.summary.testability == 1
+        parts = [
+            "No hotspots: every fault tried was revealed." if is_clean else "No hotspots among the results chosen."
+        ]
+    parts.append("\n".join(_footer(analysis, shown, rest, options)))
+    return printable("\n\n".join(filter(None, parts)))
+
+
+def _entry(rank: int, hotspot: Hotspot, lines: list[str]) -> Iterator[str]:
+    span = f"{hotspot.line}-{hotspot.end_line}" if hotspot.end_line > hotspot.line else f"{hotspot.line}"
+    size = counted(len(hotspot.locations), "statement") + (", minor" if hotspot.minor else "")
+    yield f"{rank:>2}. {hotspot.file}:{span} in {hotspot.function} ({size}, gain {hotspot.gain:.1f})"
+    yield f"    {hotspot.cause}: {CAUSES[hotspot.cause]}"
+    if hotspot.mutant:
+        at = hotspot.mutant.start[0]
+        diff = mutant_diff(lines, hotspot.mutant)
+        yield from (f"    {f'Line {at}' if not index else '':<8} {line}" for index, line in enumerate(diff))
+    else:
+        at = hotspot.lead.location.line
+        yield f"    {f'Line {at}':<8} {lines[at - 1].strip()[:120]}"
+    if hotspot.cause != "unexecuted":
+        yield from labelled("Witness", hotspot.witness, 4)
+    yield from labelled("Remedy", hotspot.remedy, 4)
+
+
+def _footer(analysis: Analysis, shown: Sequence[Hotspot], rest: Sequence[Region], options: str) -> Iterator[str]:
+    if not analysis.complete:
+        yield f"Incomplete: {counted(analysis.untried, 'fault')} not tried yet. `pie run` goes on from here."
+    elif unmeasured := analysis.summary.diagnoses["unmeasured"]:
+        yield f"Not ranked: {counted(unmeasured, 'statement')} that could not be measured."
+    yield from (f"Not ranked: {file}: {why}" for file, why in analysis.unmeasured_files.items())
+    if rest:
+        yield f"{len(rest):,} more: --top {len(shown) + len(rest)} shows them all."
+    unexecuted = sum(len(region.locations) for region in rest if region.cause == "unexecuted")
+    if unexecuted and any(hotspot.cause != "unexecuted" for hotspot in shown):
+        yield f"They include {counted(unexecuted, 'statement')} that no test runs: --cause unexecuted."
+    if shown:
+        yield f"Next: pie explain {shlex.quote(shown[0].place)}{options}"
+
+
+def hotspot_json(hotspot: Hotspot) -> dict[str, Any]:
+    plain = ("file", "line", "end_line", "function", "cause", "gain", "minor", "place", "witness", "remedy")
+    return {name: getattr(hotspot, name) for name in plain} | {
+        "locations": [result.location.id for result in hotspot.locations],
+        "mutant": hotspot.mutant.id if hotspot.mutant else None,
+    }

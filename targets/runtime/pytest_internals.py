@@ -1,0 +1,249 @@
+"""Every use of pytest's private API. Checked against pytest 7.4 to 9.2."""
+
+import ast
+import gc
+import os
+import sys
+import warnings
+from contextlib import ExitStack
+from os import lseek
+from types import FunctionType
+from typing import Any
+
+import pytest
+from _pytest import fixtures, nodes, python, threadexception, tmpdir, unraisableexception
+from _pytest.assertion import rewrite
+from _pytest.logging import catching_logs
+from _pytest.unittest import TestCaseFunction
+from _pytest.warnings import catch_warnings_for_item
+
+from ...runtime.inject import Injector
+
+# Before 8.4 these errors were caught around each phase of a test, which only pytest's own protocol does.
+LEAN_IS_POSSIBLE = hasattr(unraisableexception, "collect_unraisable")
+_BUILT_IN_SETUP = ("_unittest_setUpClass_fixture", "_unittest_skip_fixture", "_unittest_setup_class")
+
+
+def route_rewritten_modules(injector: Injector) -> None:
+    """Modules whose asserts pytest rewrites get patched and cached like the others."""
+
+    def exec_module(hook: Any, module: Any) -> None:
+        path = rewrite.Path(module.__spec__.origin)  # type: ignore[attr-defined]
+        hook._rewritten_names[module.__name__] = path
+
+        def rewrite_asserts(tree: ast.Module, source: bytes) -> None:
+            rewrite.rewrite_asserts(tree, source, str(path), hook.config)
+
+        exec(injector.code(str(path), rewrite_asserts), module.__dict__)
+
+    rewrite.AssertionRewritingHook.exec_module = exec_module  # type: ignore[method-assign,assignment]
+
+
+def format_no_tracebacks() -> None:
+    """But for the one line that pytest needs of a module that skips itself."""
+    format_failure = nodes.Node._repr_failure_py
+
+    def briefly(node: Any, excinfo: Any, style: Any = None) -> Any:
+        return format_failure(node, excinfo, style) if style == "line" else "failed"
+
+    nodes.Node._repr_failure_py = briefly  # type: ignore[method-assign,assignment]
+
+
+def skip_needless_reordering() -> None:
+    """pytest groups tests by their wider-scoped parameters; finding that there are none is a third of collection."""
+    reorder = fixtures.reorder_items
+
+    def reorder_if_needed(items: Any) -> Any:
+        callspecs = (item.callspec for item in items if hasattr(item, "callspec"))
+        is_needed = any(scope.value != "function" for spec in callspecs for scope in spec._arg2scope.values())
+        return reorder(items) if is_needed else list(items)
+
+    fixtures.reorder_items = reorder_if_needed
+
+
+def read_plain_signatures_directly() -> None:
+    """pytest asks `inspect` for a signature each time that a fixture takes `request`, a fifth of a small test."""
+    read = fixtures.getfuncargnames  # type: ignore[attr-defined]
+
+    def names(function: Any, **options: Any) -> tuple[str, ...]:
+        is_method = options.get("cls") or options.get("is_method")  # the second, before pytest 8.2
+        if not is_method and type(function) is FunctionType and vars(function).keys() <= {"pytestmark"}:
+            code = function.__code__
+            if not (function.__defaults__ or code.co_kwonlyargcount or code.co_posonlyargcount):
+                return code.co_varnames[: code.co_argcount]
+        return read(function, **options)
+
+    fixtures.getfuncargnames = names  # type: ignore[attr-defined]
+
+
+def name_plain_parameters_directly() -> None:
+    """Where no plugin has a say in ids, a number or a short and printable text stands for itself."""
+    name = python.IdMaker._idval
+
+    def name_quickly(maker: Any, value: Any, *place: Any) -> str:
+        if maker.idfn is not None or not maker.config or maker.config.hook.pytest_make_parametrize_id.get_hookimpls():
+            return name(maker, value, *place)
+        cls = type(value)
+        if cls is str and len(value) <= 100 and value.isascii() and value.isprintable() and "\\" not in value:
+            return value  # type: ignore[no-any-return]
+        return str(value) if cls is int or cls is float or cls is bool or value is None else name(maker, value, *place)
+
+    python.IdMaker._idval = name_quickly  # type: ignore[method-assign,assignment]
+
+
+def failure_line(report: pytest.TestReport) -> str:
+    crash = getattr(report.longrepr, "reprcrash", None)
+    lines = str(crash.message if crash else report.longrepr).strip().splitlines()
+    return lines[0][:200] if lines else "failed"
+
+
+def set_cache_folder(config: pytest.Config, folder: str) -> None:
+    config._inicache["cache_dir"] = folder
+
+
+def is_unittest(item: pytest.Item) -> bool:
+    return type(item) is TestCaseFunction
+
+
+def _fixtures(item: Any) -> list[Any]:
+    info = getattr(item, "_fixtureinfo", None)
+    return [definitions[-1] for definitions in info.name2fixturedefs.values() if definitions] if info else []
+
+
+def _is_parameter(fixture: Any) -> bool:
+    return bool(fixture.func.__name__ == "get_direct_param_fixture_func")
+
+
+def uses_wide_fixture(item: pytest.Item) -> bool:
+    """pytest's own fixtures hold nothing of the program's, and what setUpClass stores is on the class."""
+    return any(
+        fixture.scope != "function"
+        and (not fixture.func.__module__.startswith("_pytest.") or _has_teardown(item, fixture))
+        for fixture in _fixtures(item)
+    )
+
+
+def _has_teardown(item: Any, fixture: Any) -> bool:
+    """Whether a class's or module's own teardown runs, which may check what its tests did."""
+    if fixture.argname.startswith("_xunit_setup"):
+        return True
+    teardown = getattr(item.cls, "tearDownClass", None) if fixture.argname.startswith(_BUILT_IN_SETUP) else None
+    return teardown is not None and not teardown.__module__.startswith("unittest")
+
+
+def direct_arguments(item: Any) -> dict[str, object] | None:
+    """The test's arguments, if they are all plain parameters and it has no fixture."""
+    parameters = item.callspec.params if hasattr(item, "callspec") else {}
+    if is_unittest(item) or not all(map(_is_parameter, _fixtures(item))) or set(item.fixturenames) != set(parameters):
+        return None
+    return {name: parameters[name] for name in item._fixtureinfo.argnames}
+
+
+def call_directly(item: Any, arguments: dict[str, object]) -> None:
+    state = item.session._setupstate
+    if item.parent not in state.stack or any(error for _, error in state.stack.values()):
+        state.setup(item.parent)
+    result = item.obj(**arguments)
+    if hasattr(result, "__await__") or hasattr(result, "__aiter__"):
+        pytest.fail("async def functions are not natively supported")
+    if result is not None:
+        warnings.warn(pytest.PytestReturnNotNoneWarning("Test functions should return None"), stacklevel=1)
+
+
+def set_up_and_call(item: Any) -> None:
+    if not item._request:
+        item._initrequest()
+    item.session._setupstate.setup(item)
+    if capture := item.config.pluginmanager.get_plugin("capturemanager"):
+        capture.deactivate_fixture()  # `capsys` and its kin start anew with each phase of a test
+        capture.activate_fixture()
+    item.runtest()
+    if errors := getattr(item, "_excinfo", None):  # unittest's failures are recorded, not raised
+        raise errors[0].value
+
+
+def tear_down_for(item: Any) -> None:
+    """Ends what the last test left for a successor that was then skipped."""
+    state = item.session._setupstate
+    if state.stack and next(reversed(state.stack)) is not item.parent:
+        state.teardown_exact(item)
+
+
+def tear_down(item: Any, following: Any, passed: bool) -> None:
+    state = item.session._setupstate
+    if "tmp_path" in (item.funcargs or ()):  # its teardown reads what the report of the call would have left
+        item.stash[tmpdir.tmppath_result_key] = {"call": passed}
+    if item in state.stack or following is None or following.parent is not item.parent:
+        state.teardown_exact(following)
+    item.funcargs = None
+
+
+def raise_background_errors(config: pytest.Config) -> None:
+    """Exceptions in finalisers and threads become warnings, which the project's filters may make errors."""
+    if config.stash.get(unraisableexception.unraisable_exceptions, None):
+        unraisableexception.collect_unraisable(config)
+    if config.stash.get(threadexception.thread_exceptions, None):
+        threadexception.collect_thread_exception(config)
+
+
+def enter_test_surroundings(item: pytest.Item) -> ExitStack:
+    """What pytest's own plugins set up around each test, set up once."""
+    config = item.config
+    stack = ExitStack()
+    if config.pluginmanager.has_plugin("warnings"):
+        stack.enter_context(catch_warnings_for_item(config, item.ihook, "runtest", None))
+    if logs := config.pluginmanager.get_plugin("logging-plugin"):
+        stack.enter_context(catching_logs(logs.report_handler, level=logs.log_level))
+    if capture := config.pluginmanager.get_plugin("capturemanager"):
+        capture.resume_global_capture()
+        stack.callback(capture.suspend_global_capture)
+    return stack
+
+
+def _capture_files(config: pytest.Config) -> list[Any]:
+    streams = getattr(config.pluginmanager.get_plugin("capturemanager"), "_global_capturing", None)
+    return [capture.tmpfile for capture in (streams.out, streams.err) if capture] if streams else []
+
+
+def take_captured(config: pytest.Config) -> str:
+    """Raises, as pytest would, if the test has closed a standard stream."""
+    if config.option.capture == "fd" and not any(
+        lseek(file.fileno(), 0, os.SEEK_CUR) for file in _capture_files(config)
+    ):
+        return ""
+    capture = config.pluginmanager.get_plugin("capturemanager")
+    return "".join(capture.read_global_capture()) if capture else ""
+
+
+def empty_capture(config: pytest.Config) -> None:
+    for file in _capture_files(config) if config.option.capture == "fd" else ():
+        if lseek(file.fileno(), 0, os.SEEK_CUR):
+            os.ftruncate(file.fileno(), 0)
+            lseek(file.fileno(), 0, os.SEEK_SET)
+
+
+def rewind(session: Any, items: list[Any]) -> None:
+    """Gives each test a new request and a new instance of its class, as in a first run."""
+    session._setupstate.teardown_exact(None)
+    for item in items:
+        if item.cls is not None:
+            vars(item).pop("_instance", None)
+            item._obj = item._excinfo = None
+        item._report_sections.clear()
+        item._request = False
+    if factory := getattr(session.config, "_tmp_path_factory", None):
+        factory._basetemp = None  # the station is about to remove it
+    for name in ("last_type", "last_value", "last_traceback", "last_exc"):
+        vars(sys).pop(name, None)
+    gc.collect()
+    with warnings.catch_warnings(action="error"):
+        raise_background_errors(session.config)
+
+
+def end_session(session: Any) -> None:
+    """The checks with which a plain run ends."""
+    session._setupstate.teardown_exact(None)
+    if LEAN_IS_POSSIBLE:
+        with catch_warnings_for_item(session.config, session.config.hook, "config", None):
+            gc.collect()
+            raise_background_errors(session.config)
