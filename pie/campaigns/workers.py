@@ -2,20 +2,17 @@
 
 import json
 import mmap
-import os
 import signal
-import subprocess
 import tempfile
 import time
 from collections.abc import Generator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 from ..core.errors import PieError, TargetError, UsageError
+from ..engine.processes import Process
 from ..engine.workspace import Workspace, write_first
 from ..runtime.protocol import records
 from .runtime.worker import BLOCK, DONE, LOADING, RUNNING, Survey, Task
@@ -105,14 +102,10 @@ class _Worker:
             file.write(bytes(16))
             self._map = mmap.mmap(file.fileno(), 0)
         self._state, self._waited, self._looked = (0, LOADING), 0.0, time.monotonic()
-        self._process = subprocess.Popen(
+        self._process = Process(
             [workspace.python, "-P", "-c", _START, folder / "setup", setup["packages"]["_pie.runtime"]],
-            cwd=workspace.root,
-            env=workspace.environment(folder),
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,  # Ctrl-C must reach pie alone, or it would look like a failure
+            workspace.root,
+            workspace.environment(folder),
         )
 
     def is_working(self) -> bool:
@@ -173,15 +166,7 @@ class _Worker:
         self._start(task)
 
     def close(self) -> None:
-        if self._process.returncode is None:
-            with suppress(psutil.Error):
-                for child in psutil.Process(self._process.pid).children(recursive=True):
-                    child.kill()
-        if hasattr(os, "killpg"):
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.kill()
-        self._process.wait()
+        self._process.end()
         self._journal.close()
         self._map.close()
         self._temporary.cleanup()

@@ -6,18 +6,16 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
-
-import psutil
 
 from ..core.errors import TargetError, UsageError
 from ..core.model import Record
 from ..runtime.protocol import FAILED, records
 from ..targets.pytest_suite import PytestSuite
 from .commons import moved_rules
+from .processes import Process
 from .workspace import Workspace, write_first
 
 _NOT_COPIED = frozenset(
@@ -151,19 +149,10 @@ class Copies:
 
 
 def _limited(command: list[str], folder: Path, env: dict[str, str], log: int, seconds: float) -> int | None:
-    process = subprocess.Popen(
-        command, cwd=folder, env=env, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
-    )
+    process = Process(command, folder, env, stdout=log, stderr=log)
     try:
         return process.wait(seconds)
     except subprocess.TimeoutExpired:
         return None
     finally:
-        with suppress(psutil.Error):
-            for child in psutil.Process(process.pid).children(recursive=True) if process.returncode is None else ():
-                child.kill()
-        if hasattr(os, "killpg"):
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, 9)
-        process.kill()
-        process.wait()
+        process.end()

@@ -2,13 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
-from os import _exit
 from typing import Any
 
-from . import children, limits
+from . import children, containment
 from .bench import Bench
-from .guard import Guard
-from .paths import Project
 from .protocol import Request, Setup, append, records
 from .trial import Trial, open_journal
 
@@ -29,13 +26,5 @@ def contain(request: dict[str, Any], journal: str) -> Callable[..., None]:
     """Only the guard and the limits, for a plain run on a copy. Returns the way to add to its journal."""
     setup: Setup = request["setup"]
     send = partial(append, open_journal(journal))
-
-    def stop(*record: object) -> None:
-        send(*record)
-        _exit(1)
-
-    limits.die_with_parent()
-    limits.limit_sizes(request["memory"])
-    guard = Guard(Project(setup["root"], []), [setup["scratch"]], request["rules"], lambda *act: None, stop)
-    guard.install()
+    containment.contain(setup, request["rules"], request["memory"], partial(send, "blocked"))
     return send
