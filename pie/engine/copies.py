@@ -75,9 +75,22 @@ class Copies:
             self._control = run
         return self._control
 
-    def run(self, edits: Mapping[str, bytes], extra_args: Sequence[str] = ("--maxfail=0",)) -> PlainRun:
-        """`edits` gives the new content of files, by their paths in the project."""
-        return self._run(edits, extra_args, 10 + 10 * self.control.seconds)
+    def run(
+        self,
+        edits: Mapping[str, bytes],
+        extra_args: Sequence[str] = ("--maxfail=0",),
+        *,
+        args: Sequence[str] | None = None,
+        variables: Mapping[str, str] | None = None,
+        seconds: float | None = None,
+    ) -> PlainRun:
+        """`edits` gives the new content of files, by their paths in the project.
+
+        `args` stands in for the stored run's pytest arguments, and `variables` is added to the environment.
+        With a limit of `seconds`, no control run is made.
+        """
+        limit = 10 + 10 * self.control.seconds if seconds is None else seconds
+        return self._run(edits, extra_args, limit, args, variables)
 
     def imports_the_copy_of(self, path: str) -> bool:
         """A forced fault: tests that import the original, by some absolute path, would let every edit pass."""
@@ -87,10 +100,17 @@ class Copies:
         self.run({path: first + rest})
         return mark.exists()
 
-    def _run(self, edits: Mapping[str, bytes], extra_args: Sequence[str], seconds: float) -> PlainRun:
+    def _run(
+        self,
+        edits: Mapping[str, bytes],
+        extra_args: Sequence[str],
+        seconds: float,
+        args: Sequence[str] | None = None,
+        variables: Mapping[str, str] | None = None,
+    ) -> PlainRun:
         self._make_copy(edits)
         journal = self._scratch / "journal"
-        suite = PytestSuite(tuple(self._moved(arg) for arg in self._meta["options"]["args"]))
+        suite = PytestSuite(tuple(map(self._moved, self._meta["options"]["args"] if args is None else args)))
         workspace = Workspace(self._copy, (), self._meta["interpreter"], suite, 0, False, self._scratch)
         setup = workspace.setup(self._scratch)
         rules = moved_rules(self._meta["rules"], self._root, self._copy)
@@ -101,6 +121,7 @@ class Copies:
         plugin = os.path.join(setup["packages"]["_pie.runtime"], "plain")
         env |= {"PYTHONPATH": os.pathsep.join([*given, *installed, plugin]), "PIE_PLAIN_JOURNAL": str(journal)}
         env |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(self._scratch / "bytecode")}
+        env |= variables or {}
         command = [workspace.python, "-m", "pytest", "-p", "pie_outcomes", "--tb=line", *suite.args, *extra_args]
         started = time.monotonic()
         with tempfile.TemporaryFile(dir=self._scratch) as log:
@@ -121,20 +142,10 @@ class Copies:
         return text.replace(str(self._root), str(self._copy))
 
     def _make_copy(self, edits: Mapping[str, bytes]) -> None:
-        def left_out(folder: str, names: list[str]) -> list[str]:
-            paths = [Path(folder, name) for name in names]
-            is_odd = [not (path.is_symlink() or path.is_file() or path.is_dir()) for path in paths]
-            is_ours = [path == self._scratch or os.path.exists(path / "pyvenv.cfg") for path in paths]
-            return [
-                name
-                for name, *reasons in zip(names, is_odd, is_ours, strict=True)
-                if name in _NOT_COPIED or any(reasons)
-            ]
-
         for folder in (self._copy.parent, self._scratch / "tmp"):
             shutil.rmtree(folder, ignore_errors=True)
             folder.mkdir(exist_ok=True)
-        shutil.copytree(self._root, self._copy, symlinks=True, ignore=left_out, dirs_exist_ok=True)
+        copy_project(self._root, self._copy, self._scratch)
         for name, content in edits.items():
             path = self._copy / name
             if not path.parent.resolve().is_relative_to(self._copy):
@@ -146,6 +157,20 @@ class Copies:
             path.write_bytes(content)
             self._edits += 1
             os.utime(path, (self._edits, self._edits))  # bytecode is matched by time and size
+
+
+def copy_project(root: Path, copy: Path, scratch: Path) -> None:
+    """Leaves out caches, environments, and `scratch`, which may lie in the project."""
+
+    def left_out(folder: str, names: list[str]) -> list[str]:
+        paths = [Path(folder, name) for name in names]
+        is_odd = [not (path.is_symlink() or path.is_file() or path.is_dir()) for path in paths]
+        is_ours = [path == scratch or os.path.exists(path / "pyvenv.cfg") for path in paths]
+        return [
+            name for name, *reasons in zip(names, is_odd, is_ours, strict=True) if name in _NOT_COPIED or any(reasons)
+        ]
+
+    shutil.copytree(root, copy, symlinks=True, ignore=left_out, dirs_exist_ok=True)
 
 
 def _limited(command: list[str], folder: Path, env: dict[str, str], log: int, seconds: float) -> int | None:
