@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..core.errors import TargetError
 from ..core.provenance import changed_since
 from ..estimates.analysis import Analysis
+from ..source.changes import changed_lines
 from .comparable import Results
 from .comparison import Comparison
 
@@ -19,6 +21,15 @@ def gaps(results: Results, name: str = "The run") -> Iterator[str]:
         yield f"{name} could not analyse {', '.join(files[:_NAMED])}. Mend that, or add it to `exclude` in [tool.pie]."
     if results.testability is None and results.unchanged is None:  # a diff may rightly touch no statement
         yield f"{name} measured no statement."
+
+
+def require_unchanged(analysis: Analysis) -> None:
+    """A run that measured nothing is a success only if its diff is known to touch no statement."""
+    ref, problems = analysis.record.meta["diff"], analysis.unmeasured_files
+    changes = changed_lines(analysis.root, ref) if problems and ref is not None else {}
+    if listed := "".join(f"\n    {file}: {why}" for file, why in problems.items() if file in changes):
+        cause = f"What has changed since {ref} cannot be analysed:{listed}"
+        raise TargetError("nothing-to-analyse", cause, "Mend those files, or add them to `exclude` in [tool.pie].")
 
 
 def staleness(analysis: Analysis, root: Path = Path()) -> Iterator[str]:

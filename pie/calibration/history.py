@@ -1,10 +1,9 @@
 """Faults from git: each past commit, reversed."""
 
-import subprocess
 from pathlib import Path
 
 from ..core.errors import UsageError
-from ..core.provenance import git
+from ..core.git import git, git_output, repository_top
 from .patches import Patch
 
 _PLAIN = ("--no-ext-diff", "--no-textconv", "--no-color", "--no-renames", "--src-prefix=a/", "--dst-prefix=b/", "-U3")
@@ -12,7 +11,7 @@ _PLAIN = ("--no-ext-diff", "--no-textconv", "--no-color", "--no-renames", "--src
 
 def reversed_commits(root: Path, revisions: str) -> list[Patch]:
     """Newest first. Merges and the first commit are left out, and so are commits that change no Python file."""
-    if git(root, "rev-parse", "--git-dir") is None:
+    if repository_top(root) is None:
         raise UsageError("bad-range", f"--from-git needs git, and {root} is in no repository.", "Use --faults DIR.")
     options = ("--no-show-signature", "--min-parents=1", "--no-merges", "--full-history", "--format=%H %h %s")
     log = git(root, "log", *options, "--encoding=UTF-8", "--end-of-options", revisions, "--", "*.py")
@@ -27,5 +26,4 @@ def reversed_commits(root: Path, revisions: str) -> list[Patch]:
 
 def _reverse(root: Path, commit: str) -> bytes:
     """As bytes, since the files need not be UTF-8."""
-    command = ["git", "diff", *_PLAIN, "--relative", commit, f"{commit}^", "--", "*.py"]
-    return subprocess.run(command, cwd=root, capture_output=True, stdin=subprocess.DEVNULL, check=False).stdout
+    return git_output(root, "diff", *_PLAIN, "--text", "--relative", commit, f"{commit}^", "--", "*.py")

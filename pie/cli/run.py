@@ -4,7 +4,6 @@ from typing import Any
 
 import click
 
-from ..core.errors import TargetError
 from ._gate import Gate, check_gate, gate_options
 from ._oracles import oracle_options
 from ._shared import json_option, out_option, out_suffix, print_summary
@@ -57,8 +56,7 @@ def command(ctx: click.Context, /, as_json: bool, gate: Gate, **options: Any) ->
     analysis = run(pytest_args=ctx.meta["pytest_args"], progress=True, **options)
     print_summary(analysis, as_json, out_suffix(options["out"]))
     if not analysis.locations:
-        cause = f"Nothing was analysed, as no statement has changed since {options['diff']}."
-        raise TargetError(
-            "nothing-changed", cause, "Name another ref; in CI, skip this step when no source has changed."
-        )
+        from ..advice.gates import require_unchanged
+
+        require_unchanged(analysis)
     check_gate(gate, analysis)

@@ -2,7 +2,6 @@
 
 import platform
 import shlex
-import subprocess
 import sys
 from datetime import UTC, datetime
 from functools import cache
@@ -11,6 +10,7 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
+from .git import git
 from .model import Record
 
 
@@ -29,15 +29,6 @@ def method_print() -> str:
             total.update(path.read_bytes())
     total.update(Path(__file__).with_name("sites.py").read_bytes())
     return total.hexdigest()[:24]
-
-
-def git(root: Path, *args: str) -> str | None:
-    """What the command printed; None if it failed or there is no git."""
-    try:
-        done = subprocess.run(["git", *args], cwd=root, capture_output=True, check=True, stdin=subprocess.DEVNULL)
-    except (OSError, subprocess.CalledProcessError):
-        return None
-    return done.stdout.decode(errors="replace")
 
 
 def provenance(root: Path) -> dict[str, object]:

@@ -23,7 +23,7 @@ _BESIDE_THE_PROGRAM = frozenset(
 def find_sources(root: Path, given: Sequence[str], exclude: Sequence[str]) -> tuple[list[str], list[str]]:
     """The files to analyse and those that `exclude` took out, relative to the root and with `/`."""
     places = [_existing(root, name) for name in given] or _guess(root)
-    paths = sorted({_relative(root, file) for place in places for file in _python_files(place)})
+    paths = sorted({_relative(root, file) for place in places for file in python_files(place)})
     paths = list({os.path.realpath(root / path): path for path in reversed(paths)}.values())[::-1]
     excluded = [path for path in paths if any(matches(path, pattern) for pattern in exclude)]
     if len(excluded) == len(paths):
@@ -49,7 +49,7 @@ def _existing(root: Path, name: str) -> Path:
 
 def _guess(root: Path) -> list[Path]:
     for folder in (root / "src", root / "lib"):
-        if folder.is_dir() and not (folder / "__init__.py").exists() and any(_python_files(folder)):
+        if folder.is_dir() and not (folder / "__init__.py").exists() and any(python_files(folder)):
             return [folder]
     places = [
         place
@@ -57,7 +57,7 @@ def _guess(root: Path) -> list[Path]:
         if place.name not in _BESIDE_THE_PROGRAM
         and (_is_searched(place) if place.is_dir() else place.suffix == ".py" and not _is_test(place.name))
     ]
-    named = [place for place in places if place.stem.lower() == _project_name(root) and any(_python_files(place))]
+    named = [place for place in places if place.stem.lower() == _project_name(root) and any(python_files(place))]
     return named or places
 
 
@@ -69,7 +69,7 @@ def _project_name(root: Path) -> str | None:
     return re.sub(r"[-.]", "_", str(name)).lower()
 
 
-def _python_files(place: Path) -> Iterator[Path]:
+def python_files(place: Path) -> Iterator[Path]:
     if place.is_file():
         yield place
     for folder, folders, files in os.walk(place):

@@ -1,17 +1,15 @@
 """Analysing part of a project: the statements changed since a git ref, or one shard of several."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from zlib import crc32
 
 from ..core.errors import UsageError
 from ..core.model import Location
-from ..core.provenance import git
+from .changes import changed_lines as changed_lines
 
 Chooser = Callable[[Location], bool]
-_HUNK = re.compile(r"^@@ -\S+ \+(\d+)(?:,(\d+))? @@", re.MULTILINE)
 
 
 def parse_shard(text: str) -> tuple[int, int]:
@@ -41,24 +39,9 @@ def parse_duration(text: str | float) -> float:
 
 def changed_since_ref(root: Path, ref: str) -> Chooser:
     """Committed or not, since the current branch parted from `ref`. New files count whole."""
-    if git(root, "rev-parse", "--git-dir") is None:
-        raise UsageError("bad-ref", f"--diff needs git, and {root} is in no repository.", "Leave out --diff.")
-    commit = git(root, "rev-parse", "--verify", "--quiet", "--end-of-options", f"{ref}^{{commit}}")
-    if commit is None:
-        remedy = "Name a branch, tag or commit. In a shallow clone, fetch it first."
-        raise UsageError("bad-ref", f"git knows no commit `{ref}`.", remedy)
-    base = (git(root, "merge-base", commit.strip(), "HEAD") or commit).strip()
-    new = set((git(root, "ls-files", "-z", "--others", "--exclude-standard") or "").split("\0"))
-    plain = ("--literal-pathspecs", "diff", "--no-ext-diff", "--no-textconv", "--no-color", "--relative", base)
-    spans: defaultdict[str, list[tuple[int, int]]] = defaultdict(list)
-    for file in (git(root, *plain, "--name-only", "-z") or "").split("\0"):
-        hunks = git(root, *plain, "-U0", "--inter-hunk-context=0", "--", file) if file.endswith(".py") else None
-        for start, count in _HUNK.findall(hunks or ""):
-            # Where lines were only taken out, the statements on either side stand for them.
-            spans[file].append((int(start), int(start) + (1 if count == "0" else int(count or 1) - 1)))
+    changes = changed_lines(root, ref)
 
     def chosen(location: Location) -> bool:
-        touched = (first <= location.end[0] and location.line <= last for first, last in spans.get(location.file, ()))
-        return location.file in new or any(touched)
+        return any(first <= location.end[0] and location.line <= last for first, last in changes.get(location.file, ()))
 
     return chosen

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from ...core.git import git
 from ...core.model import Mutant
-from ...core.provenance import git
 from ...estimates.locations import LocationResult
 from ...estimates.regions import regions
 from ..contents import HIDING, Contents, shortened

@@ -118,7 +118,10 @@ def test_diff_analyses_only_the_changed_statements(project):
         ["-c", "user.name=t", "-c", "user.email=t@example.org", "commit", "-qm", "t"],
     ):
         subprocess.run(["git", *args], cwd=project.root, check=True)
-    assert "[nothing-changed]" in project.pie("run", "--diff", "HEAD", code=3).stderr
+    assert project.run("--diff", "HEAD", "--fail-under", "100")["locations"] == []
+    project.write({"broken.py": "def f(:"})
+    assert "broken.py: line 1" in project.pie("run", "--diff", "HEAD", code=3).stderr
+    (project.root / "broken.py").unlink()
     project.write({"m.py": FILES["m.py"].replace("n // 2", "n >> 1")})
     results = project.run("--diff", "HEAD")
     assert [location["line"] for location in results["locations"]] == [15]
