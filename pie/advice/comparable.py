@@ -1,5 +1,6 @@
 """Results in the form that is compared, read from an analysis, a results folder, a store file or a JSON report."""
 
+import io
 import json
 import os
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from ..core.errors import UsageError
 from ..core.model import JSON_FORMAT
 from ..estimates.analysis import Analysis, analyse
 from ..estimates.json_form import measurements_json
+from ..parsing.limits import REPORT, read_bytes
 from ..store import read_record
 
 _REMEDY = "Name a results folder such as .pie, its results.sqlite, or a file from `pie report --format json`."
@@ -72,10 +74,12 @@ def results_of(source: Analysis | str | os.PathLike[str]) -> Results:
             raise UsageError("bad-results", f"There are no results in {path}.", _REMEDY)
         return results_of(analyse(read_record(folder)))
     try:
-        data = path.read_bytes()
+        with path.open("rb") if path.is_file() else io.BytesIO() as file:  # a pipe can be read only once
+            is_store = file.read(16) == b"SQLite format 3\0"
+        data = b"" if is_store else read_bytes(path, REPORT)
     except OSError as error:
         raise UsageError("bad-results", f"{path} cannot be read: {error.strerror}.", _REMEDY) from None
-    if data.startswith(b"SQLite format 3\0"):
+    if is_store:
         return results_of(analyse(read_record(path)))
     try:
         document = json.loads(data)  # which also reads the UTF-16 that PowerShell's `>` writes

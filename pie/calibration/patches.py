@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..core.errors import UsageError
+from ..parsing.limits import PATCH, read_bytes
 
 _SUFFIXES = (".patch", ".diff")
 _LEFTOVERS = (".orig", ".rej", ".bak", "~")
@@ -61,7 +62,7 @@ def patches_in(place: Path) -> list[Patch]:
         if is_aside or not path.is_file() or (not is_patch and path.stat().st_size > _MOST_BYTES):
             continue
         try:
-            data = path.read_bytes()
+            data = read_bytes(path, PATCH)
         except OSError as error:
             raise UsageError("bad-faults", f"{path} cannot be read: {error.strerror}.", "Mend or move it.") from None
         if is_patch or any(_HEAD.match(line) for line in _lines(data)):

@@ -14,6 +14,7 @@ from typing import Any
 from .errors import UsageError
 from .words import did_you_mean
 
+_MOST_BYTES = 10_000_000
 PathLike = str | os.PathLike[str]
 
 
@@ -98,9 +99,13 @@ def _with(settings: Settings, name: str, value: Any, place: str) -> Settings:
 
 def _table(path: Path) -> dict[str, Any]:
     try:
+        if path.stat().st_size > _MOST_BYTES:
+            raise ValueError(f"it has over {_MOST_BYTES:,} bytes, which is the limit")
         table = tomllib.loads(path.read_text(encoding="utf-8-sig")).get("tool", {}).get("pie", {})
     except (FileNotFoundError, NotADirectoryError):
         return {}
+    except RecursionError:
+        raise UsageError("bad-setting", f"{path.name} nests too deep to be read.", "Flatten the value.") from None
     except UnicodeDecodeError:
         raise UsageError("bad-setting", f"{path.name} is not UTF-8, as TOML must be.", "Save it as UTF-8.") from None
     except (OSError, ValueError) as error:

@@ -11,7 +11,15 @@ from ..core.plugins import PERTURBATIONS, installed
 from ..runtime.protocol import Setup, append
 from ..targets.target import Target
 
-_PACKAGES = ("pie", "pie.runtime", "pie.mutators", "pie.targets", "pie.oracles")
+_PACKAGES = (
+    "pie",
+    "pie.runtime",
+    "pie.mutators",
+    "pie.targets",
+    "pie.oracles",
+    "babel",
+    "dateutil",
+)  # see parsing/libraries.py
 _SENT_TO_SCRATCH = {
     **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), "tmp"),
     "HYPOTHESIS_STORAGE_DIRECTORY": "hypothesis",
@@ -86,5 +94,5 @@ def write_first(path: Path, value: object) -> None:
 
 def _folder_of(package: str) -> str:
     spec = importlib.util.find_spec(package)
-    assert spec and spec.origin
+    assert spec and spec.origin, f"{package} is missing: install pie again"
     return os.path.dirname(spec.origin)

@@ -3,13 +3,13 @@
 import re
 import sys
 import unicodedata
-from collections.abc import Iterable
 
 from ..core.errors import UsageError
 
 _NUMERAL = re.compile(r"([-+]?)([\d.,][\d.,_' ]*?)([eE][-+]?\d{1,4})? ?([%‰]?)")
 _FRACTION = re.compile(r"([-+]?\d{1,300}) ?/ ?(0*[1-9]\d{0,300})")
 _SCALES = {"": 0, "%": -2, "‰": -3}
+_LONGEST = 4000  # Python refuses to convert many more digits
 _LOOKALIKES = str.maketrans("−–’", "--'")
 
 
@@ -21,26 +21,28 @@ def _digits(mark: str, group: str) -> re.Pattern[str]:
 _DIGITS = {".": _digits(".", ","), ",": _digits(",", ".")}
 
 
-def readings(text: str) -> dict[str, int | float]:
-    """The value of `text` under each decimal mark with which it is a number."""
-    text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).strip()
-    if not (numeral := _NUMERAL.fullmatch(text)):
+def normalised(text: str) -> str:
+    """With plain digits, spaces, minus signs and apostrophes."""
+    return (text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)).strip()
+
+
+def spellings(text: str) -> dict[str, str]:
+    """`text` as Python writes a number, with all its digits, under each decimal mark with which it is one."""
+    if len(text) > _LONGEST or not (numeral := _NUMERAL.fullmatch(normalised(text))):
         return {}
     sign, digits, exponent, unit = numeral.groups("")
-    found: dict[str, int | float] = {}
+    power = f"e{int(exponent[1:] or 0) + _SCALES[unit]}" if exponent or unit else ""  # so that 7% is exactly 0.07
+    found = {}
     for mark, pattern in _DIGITS.items():
         if parts := pattern.fullmatch(digits):
             whole = re.sub(r"\D", "", parts[1]) or "0"
-            if parts[2] is None and not exponent and not unit and len(whole) < 4000:
-                found[mark] = int(sign + whole)
-            else:  # scaling the text keeps 7% equal to 0.07
-                found[mark] = float(f"{sign}{whole}.{parts[2] or 0}e{int(exponent[1:] or 0) + _SCALES[unit]}")
+            found[mark] = f"{sign}{whole}{'' if parts[2] is None else '.' + parts[2]}{power}"
     return found
 
 
-def decimal_marks(texts: Iterable[str]) -> set[str]:
-    """The marks that some of the texts can only be read with."""
-    return {next(iter(found)) for text in texts if ("." in text or "," in text) and len(found := readings(text)) == 1}
+def readings(text: str) -> dict[str, int | float]:
+    """The value of `text` under each decimal mark with which it is a number."""
+    return {mark: float(one) if "." in one or "e" in one else int(one) for mark, one in spellings(text).items()}
 
 
 def parse_number(value: object, place: str, mark: str | None = ".") -> int | float:

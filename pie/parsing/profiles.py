@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,10 @@ class Profile:
 
     def owners(self, ids: Sequence[str]) -> list[Entry | None]:
         index = _Index(ids)
-        matched = [(entry, index.matching(entry.pattern)) for entry in self.entries]
+        spellings = Counter(entry.pattern.casefold() for entry in self.entries)
+        matched = [
+            (entry, index.matching(entry.pattern, spellings[entry.pattern.casefold()] > 1)) for entry in self.entries
+        ]
         owners: list[Entry | None] = [None] * len(ids)
         for entry, cases in sorted(matched, key=lambda pair: len(pair[1])):
             if not cases:
@@ -96,11 +100,25 @@ class _Index:
         self._ids = ids
         self._beginnings: defaultdict[str, set[int]] = defaultdict(set)
         self._middles: defaultdict[str, set[int]] = defaultdict(set)
+        self._partitions: defaultdict[str, set[int]] = defaultdict(set)
         for case, id in enumerate(ids):
+            if "::" not in id:
+                self._partitions[id.partition("/")[0].casefold()].add(case)
             for start, name in _names(id):
                 (self._middles if start else self._beginnings)[name].add(case)
 
-    def matching(self, pattern: str) -> set[int]:
+    def matching(self, pattern: str, is_case_meant: bool) -> set[int]:
+        """A partition's name matches in any case. In other names, case is ignored where nothing matches with it."""
+        if is_case_meant:
+            return self._as_written(pattern)
+        partition = self._partitions.get(pattern.casefold(), set()) if "[" not in pattern else set()
+        return partition | self._as_written(pattern) or self._in_lower_case._as_written(pattern.casefold())
+
+    @cached_property
+    def _in_lower_case(self) -> "_Index":
+        return _Index([id.casefold() for id in self._ids])
+
+    def _as_written(self, pattern: str) -> set[int]:
         for spelling in dict.fromkeys((pattern, pattern.replace("\\", "/").removeprefix("./").rstrip("/"))):
             for names in (self._beginnings, self._middles):
                 if spelling in names:

@@ -2,7 +2,6 @@
 
 import inspect
 import json
-import re
 import sys
 from ast import literal_eval
 from collections.abc import Callable
@@ -16,18 +15,26 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from ...core.errors import UsageError
-from ...parsing.numerals import readings
+from ...parsing.amounts import amount
+from ...parsing.columns import NOT_FINITE, Column
+from ...parsing.dates import parse_moment, parse_time
+from ...parsing.documents import check_nesting
+from ...parsing.languages import ANSWERS
+from ...parsing.limits import NESTING
+from ...parsing.numerals import parse_number, readings, spellings
 from ...parsing.tables import Row, Table
 
 ABSENT: Any = object()
 """The argument is left out, so that its default applies."""
 
-_TRUTHS = {"true": True, "false": False}
-_ANSWERS = _TRUTHS | {"yes": True, "no": False, "y": True, "n": False, "1": True, "0": False}
-_CODE = re.compile(r"0\d+|\+\d[\d ]{6,}")  # a postcode or a telephone number
-_NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
 _CONTAINERS = (list, tuple, set, frozenset, dict)
 _MADE_FROM_TEXT = (Decimal, Fraction, date, time, Enum, PurePath)
+_REMEDIES = {
+    date: "Write the day, the month and the year, such as 2024-12-31.",
+    datetime: "Write it as 2024-12-31 23:59.",
+    time: "Write it as 23:59.",
+    bool: "Write true or false.",
+}
 
 
 def cell_reader(table: Table, column: str, parameter: inspect.Parameter | None, function: Any) -> Callable[[Row], Any]:
@@ -35,11 +42,11 @@ def cell_reader(table: Table, column: str, parameter: inspect.Parameter | None, 
     default = parameter.default if parameter else inspect.Parameter.empty
     is_text = table.delimiter is not None
     if is_text and kind is None:
-        kind = type(default) if type(default) in (str, bool) else _inferred(table, column)
+        kind = type(default) if type(default) in (str, bool) else _inferred(table.facts[column])
 
     def read(row: Row) -> Any:
         cell = row.cells[column]
-        is_quoted_number = kind in (int, float) and isinstance(cell, str) and readings(cell)
+        is_quoted_number = kind in (int, float) and isinstance(cell, str) and _is_number(cell)
         if not (is_text or is_quoted_number or (cell is not None and kind and issubclass(kind, _MADE_FROM_TEXT))):
             return cell  # JSON has types of its own
         if cell == "" and (kind is not str or is_optional or default is None):
@@ -50,11 +57,9 @@ def cell_reader(table: Table, column: str, parameter: inspect.Parameter | None, 
         try:
             return _converted(table, row, column, kind)
         except (ValueError, TypeError, KeyError, SyntaxError, ArithmeticError):
-            is_date = issubclass(kind, date)
-            remedy = "Write dates as 2024-12-31, which is not ambiguous." if is_date else "Mend the value."
-            raise UsageError(
-                "bad-inputs", f"{row.place}, `{column}`: `{cell}` is no {kind.__name__}.", remedy
-            ) from None
+            shown = str(cell) if len(str(cell)) <= 80 else f"{str(cell)[:79]}…"
+            cause = f"{row.place}, `{column}`: `{shown}` is no {'number' if kind is _Number else kind.__name__}."
+            raise UsageError("bad-inputs", cause, _REMEDIES.get(kind, "Mend the value.")) from None
 
     return read
 
@@ -86,56 +91,92 @@ def _annotated(parameter: inspect.Parameter | None, function: Any) -> tuple[type
     return (kind if is_readable else None), is_optional
 
 
-def _inferred(table: Table, column: str) -> type:
-    texts = {row.cells[column] for row in table.rows} - {""}
-    if texts and all(text.lower() in _TRUTHS for text in texts):
-        return bool
-    if texts and all((readings(text) or _NOT_FINITE.fullmatch(text)) and not _CODE.fullmatch(text) for text in texts):
-        return _Number
-    with suppress(ValueError):
-        if texts and all(isinstance(json.loads(text), list | dict) for text in texts):
-            return object
-    return str
+def _inferred(facts: Column) -> type:
+    return bool if facts.holds_truths else _Number if facts.holds_numbers else object if facts.holds_json else str
+
+
+def _is_number(text: str) -> bool:
+    return bool(readings(text) or ((money := amount(text)) and money.is_money))
 
 
 def _converted(table: Table, row: Row, column: str, kind: Any) -> Any:
-    cell = row.cells[column]
+    cell, place = row.cells[column], f"{row.place}, `{column}`"
     if kind is str or type(cell) is kind:
         return cell
     if kind is bytes:
         return cell.encode()
     if kind is bool:
-        return _ANSWERS[cell.lower()]
+        return ANSWERS[cell.upper()]
     if kind is object or kind in _CONTAINERS:
-        try:
-            value = json.loads(cell)
-        except ValueError:
-            value = literal_eval(cell)
-        if not isinstance(value, _CONTAINERS):
-            raise TypeError
+        value = _container(cell, place)
         return value if kind is object else kind(value)
     if issubclass(kind, Enum):
-        return {**kind.__members__, **{str(member.value): member for member in kind}}[str(cell)]
-    if issubclass(kind, date | time):
+        return _member(kind, str(cell))
+    if issubclass(kind, time):
         with suppress(ValueError):
             return kind.fromisoformat(cell)
-        moment = datetime.fromisoformat(cell)  # spreadsheets add midnight to a date
-        if kind is not date or moment.time() != time():
+        return parse_time(cell, place)
+    if issubclass(kind, date):
+        with suppress(ValueError):
+            return kind.fromisoformat(cell)
+        moment = parse_moment(cell, place, table.facts[column].date_orders)
+        if issubclass(kind, datetime):
+            return kind.fromisoformat(moment.isoformat())
+        if moment.time() != time():  # spreadsheets add midnight to a date
             raise ValueError
-        return moment.date()
+        return kind(moment.year, moment.month, moment.day)
     return kind(cell) if issubclass(kind, PurePath) else _number(table, row, column, kind)
 
 
+def _container(text: str, place: str) -> Any:
+    try:
+        try:
+            value = json.loads(text)
+        except ValueError:
+            value = literal_eval(text)
+    except (RecursionError, MemoryError):  # the second is how Python's parser reports too deep a nesting
+        raise NESTING.passed(place) from None
+    if not isinstance(value, _CONTAINERS):
+        raise TypeError
+    check_nesting(value, place)
+    return value
+
+
+def _member(kind: type[Enum], text: str) -> Enum:
+    """By value or name, in any case that leaves only one."""
+    members = {**kind.__members__, **{str(member.value): member for member in kind}}
+    if text in members:
+        return members[text]
+    [member] = {member for name, member in members.items() if name.casefold() == text.casefold()}
+    return member
+
+
 def _number(table: Table, row: Row, column: str, kind: Any) -> Any:
-    text = str(row.cells[column])
-    if kind in (float, _Number) and _NOT_FINITE.fullmatch(text):
-        return float(text)
-    number = table.number(row, column)
-    if kind is int and number != int(number):
+    """As it is typed: under the heading `Discount %`, 5 is 5."""
+    place = f"{row.place}, `{column}`"
+    value, mark = table.numeral(row, column)
+    if not isinstance(value, str):
+        return kind(str(parse_number(value, place)))
+    if kind in (float, _Number) and NOT_FINITE.fullmatch(value):
+        return float(value)
+    if "%" in column and len(table.facts[column].percent_signs) > 1:
+        cause = (
+            f"{place}: some of the column's numbers have a % sign and others have none, so their scale is ambiguous."
+        )
+        raise UsageError(
+            "ambiguous-number", cause, "Write all of them in the same way: 5% is read as 0.05, and 5 as 5."
+        )
+    if kind is int and mark is None:  # `1,200` is a whole number in only one way
+        whole = [one for one, number in readings(value).items() if number == int(number)]
+        mark = whole[0] if len(whole) == 1 else None
+    number = parse_number(value, place, mark)
+    if kind in (float, _Number):
+        return float(number) if kind is float else number
+    spelled = spellings(value)  # which has all the digits, and the trailing zeros
+    exact = spelled.get(mark or ".") or next(iter(spelled.values()), None)
+    if issubclass(kind, Decimal):
+        return kind(exact or str(number))
+    fraction = Fraction(exact or value.replace(" ", ""))
+    if kind is int and fraction.denominator != 1:
         raise ValueError
-    if kind in (Decimal, Fraction):
-        with suppress(ValueError, ArithmeticError):  # the text has all the digits, and the trailing zeros
-            if float(exact := kind(text.replace(",", "."))) == number:
-                return exact
-        return kind(str(number))
-    return number if kind is _Number else kind(number)
+    return kind(fraction)

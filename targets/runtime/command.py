@@ -9,11 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from hashlib import sha256
 from importlib import import_module
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...core.errors import UsageError
 from ...oracles.runtime.output import frozen
 from ...oracles.runtime.run import Arguments, Run
+from ...parsing.limits import COMMAND_INPUTS, read_bytes
 from .command_fork import TimeLimit, run_forked
 from .command_line import parse_command
 from .program import Input
@@ -55,12 +57,13 @@ class Command:
 
         return spread
 
-    def recorded(self, path: str) -> list[Input]:
-        inputs = []
+    def recorded(self, path: str, sample: tuple[int, int] | None) -> list[Input]:
+        inputs, size = [], 0
         for name, file in _files_in(path) if os.path.isdir(path) else [(os.path.basename(path), path)]:
             try:
-                with open(file, "rb") as stream:
-                    inputs.append(Input.of(name, (_decoded(stream.read()),), {}))
+                size += os.path.getsize(file)
+                COMMAND_INPUTS.check(size, path)
+                inputs.append(Input.of(name, (_decoded(read_bytes(Path(file), COMMAND_INPUTS)),), {}))
             except OSError as error:
                 raise UsageError("bad-file", f"{file} cannot be read: {error.strerror}.", "Mend or move it.") from None
         if not inputs:

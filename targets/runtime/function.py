@@ -40,10 +40,10 @@ class Function:
         remedy = "Give a dict of keyword arguments, a tuple of positional ones, or the only argument."
         raise UsageError("bad-inputs", f"{origin} gives inputs that {self.name} cannot take: {why}.", remedy)
 
-    def recorded(self, path: str) -> list[Input]:
+    def recorded(self, path: str, sample: tuple[int, int] | None) -> list[Input]:
         from .recorded import read_inputs
 
-        return read_inputs(path, self._function, self.name)
+        return read_inputs(path, self._function, self.name, sample)
 
     def rehearse(self, input: Input) -> Run:
         return self.run(input, quick=True)

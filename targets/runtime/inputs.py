@@ -62,10 +62,10 @@ class Generated:
         return self._program.spreader(examples, origin)
 
 
-def find_inputs(origin: str, program: Program) -> Recorded | Generated:
-    """`origin` is a path or `module:name`."""
+def find_inputs(origin: str, program: Program, sample: tuple[int, int] | None = None) -> Recorded | Generated:
+    """`origin` is a path or `module:name`. Given a size and a seed, only that sample of a table is read."""
     if os.path.exists(path := os.path.expanduser(origin)):
-        return Recorded(program.recorded(path))
+        return Recorded(program.recorded(path, sample))
     if not origin.rpartition(":")[2].replace(".", "_").isidentifier() or ":" not in origin:
         remedy = "Name a file or folder of inputs, or a generator as module:name."
         raise UsageError("bad-inputs", f"{origin} does not exist.", remedy)

@@ -65,7 +65,7 @@ class InputsHarness:
     def _draw(self) -> None:
         options, seed = self._setup["options"], self._setup["seed"]
         with self._files_read() as files:
-            source = self._subject.inputs
+            source = self._subject.sampled_inputs(None if options["exhaustive"] else (options["samples"], seed))
             if isinstance(source, Recorded):
                 self._inputs = source.cases(seed, None if options["exhaustive"] else options["samples"])
             else:

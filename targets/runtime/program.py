@@ -72,8 +72,8 @@ class Program(Protocol):
     def spreader(self, examples: Sequence[Any], origin: str) -> Callable[[Any], Arguments]:
         """How values like these, from a generator or list, become arguments."""
 
-    def recorded(self, path: str) -> list[Input]:
-        """The inputs in a file or folder."""
+    def recorded(self, path: str, sample: tuple[int, int] | None) -> list[Input]:
+        """The inputs in a file or folder. Those outside the sample, given as its size and seed, may be left out."""
 
     def rehearse(self, input: Input) -> Run:
         """A run that may take longer, so that later ones can be quick."""

@@ -9,14 +9,16 @@ from typing import Any
 from ...core.errors import UsageError
 from ...core.words import did_you_mean
 from ...oracles.runtime.callables import misfit
-from ...parsing.tables import Table, plain, read_table
+from ...parsing.tables import Sample, Table, plain, read_table
 from .cells import ABSENT, cell_reader
 from .program import Input
 
 _LABELS = ("partition", "id")
 
 
-def read_inputs(path: str, function: Callable[..., Any], name: str) -> list[Input]:
+def read_inputs(
+    path: str, function: Callable[..., Any], name: str, sample: tuple[int, int] | None = None
+) -> list[Input]:
     """The columns `id` and `partition` name a case, unless the function has parameters of those names."""
     if os.path.isdir(path):
         remedy = "Name a JSON Lines or CSV file. A folder of files is for --command."
@@ -25,13 +27,15 @@ def read_inputs(path: str, function: Callable[..., Any], name: str) -> list[Inpu
     named = {key: one for key, one in parameters.items() if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)}
     takes_any = not parameters or any(one.kind is one.VAR_KEYWORD for one in parameters.values())
     is_mapping = path.lower().endswith((".json", ".toml"))  # whose keys must not be taken for an argument
-    table = read_table(path, expect=[*named, *_LABELS], unnamed=() if is_mapping else list(named))
+    table = read_table(
+        path, expect=[*named, *_LABELS], unnamed=() if is_mapping else list(named), sample=sample and Sample(*sample)
+    )
     keys = _keys(table, named, takes_any, name)
     labels = [column for label in _LABELS if (column := table.find(label)) and column not in keys]
     readers = {column: cell_reader(table, column, named.get(key), function) for column, key in keys.items()}
     by_place = [key for key, one in named.items() if one.kind is one.POSITIONAL_ONLY]
     inputs, checked = [], set()
-    for number, row in enumerate(table.rows, 1):
+    for row in table.rows:
         values = ((key, readers[column](row)) for column, key in keys.items() if column in row.cells)
         kwargs = {key: value for key, value in values if value is not ABSENT}
         shape = tuple(kwargs)
@@ -40,7 +44,7 @@ def read_inputs(path: str, function: Callable[..., Any], name: str) -> list[Inpu
             raise UsageError("bad-inputs", f"{row.place} does not fit {name}: {why}.", "Give every argument a value.")
         checked.add(shape)
         given = {plain(column): str(cell) for column in labels if (cell := row.cells.get(column)) not in (None, "")}
-        parts = given.get("partition"), given.get("id", str(number))
+        parts = given.get("partition"), given.get("id", str(row.number))
         inputs.append(Input.of("/".join(filter(None, parts)), args, kwargs))
     if repeated := [label for label, count in Counter(input.name for input in inputs).items() if count > 1]:
         raise UsageError("bad-inputs", f"{path}: two rows have the id `{repeated[0]}`.", "Give each row its own.")

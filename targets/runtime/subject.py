@@ -37,7 +37,10 @@ class Subject:
 
     @cached_property
     def inputs(self) -> Recorded | Generated:
-        return find_inputs(self._options["inputs"], self.program)
+        return self.sampled_inputs(None)
+
+    def sampled_inputs(self, sample: tuple[int, int] | None) -> Recorded | Generated:
+        return find_inputs(self._options["inputs"], self.program, sample)
 
     @cached_property
     def _versions(self) -> dict[str, Program]:
