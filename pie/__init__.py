@@ -10,12 +10,12 @@ if TYPE_CHECKING:
     from .advice.explanation import explain
     from .advice.hotspots import hotspots
     from .advice.loss import information_loss
+    from .api.assessing import Assessment, assess
     from .api.calibrating import calibrate
     from .api.merging import merge
     from .api.planning import campaign, plan
     from .api.results import Analysis, load
     from .api.running import run
-    from .assessment.assessing import Assessment, assess
     from .auditing.checking import audit
     from .mutators.operators import Edit, Fragment, Operator
     from .reports.formats import report
@@ -51,7 +51,7 @@ _HOMES = {
     ".advice.hotspots": ("hotspots",),
     ".advice.loss": ("information_loss",),
     ".api.running": ("run",),
-    ".assessment.assessing": ("Assessment", "assess"),
+    ".api.assessing": ("Assessment", "assess"),
     ".auditing.checking": ("audit",),
     ".api.calibrating": ("calibrate",),
     ".api.results": ("Analysis", "load"),

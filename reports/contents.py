@@ -1,7 +1,7 @@
 """What every format of `pie report` draws on, and the sentences that they share."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +10,8 @@ from typing import Any
 from ..advice.hints import Adviser
 from ..assessment.assessing import Assessment, assess
 from ..assessment.evidence import case_noun
+from ..assessment.reach import narrowed
+from ..assessment.scope import find_scope
 from ..core.errors import UsageError
 from ..core.provenance import changed_since
 from ..core.words import counted
@@ -99,22 +101,30 @@ class Contents:
         if meta["diff"] is not None:
             yield f"Only the statements changed since `{shortened(meta['diff'], 80)}` were measured."
         if meta.get("self_compared"):
-            yield "The cases were compared with the original's own output, which cannot show that it is right."
+            judge = "a copy of the program" if meta.get("copied_reference") else "the original's own output"
+            yield f"The cases were compared with {judge}, which cannot show that it is right."
         for status in ("failing", "flaky"):
             if ids := analysis.left_out(status):
-                yield f"Left out as {status}, {counted(len(ids), self.noun)}: {_some(ids)}."
+                is_rejected = status == "failing" and self.noun == "case"
+                said = "The oracle finds the unchanged program wrong" if is_rejected else f"Left out as {status}"
+                yield f"{said}, {counted(len(ids), self.noun)}: {_some(ids)}."
         if files := list(analysis.unmeasured_files):
             yield f"{counted(len(files), 'file')} could not be analysed: {_some(files)}."
 
 
-def gather(analysis: Analysis, root: Path, **question: Any) -> Contents:
+def gather(analysis: Analysis, root: Path, scope: str | Sequence[str] | None = None, **question: Any) -> Contents:
     """`question` holds the options of `assess`."""
     try:
-        return Contents(analysis, assess(analysis, root=root, **question), root)
+        assessment = assess(analysis, scope, root=root, **question)
     except UsageError as error:
-        if error.slug != "bad-scope":
+        if error.slug != "bad-scope" or scope:
             raise
-        return Contents(analysis, None, root)
+        assessment = None
+    return Contents(in_scope(analysis, root, scope), assessment, root)
+
+
+def in_scope(analysis: Analysis, root: Path, scope: str | Sequence[str] | None) -> Analysis:
+    return narrowed(analysis, find_scope(analysis, scope, root).has) if scope else analysis
 
 
 def diagnosis_of(result: LocationResult) -> str:

@@ -1,12 +1,13 @@
 """A run's results in each format of `pie report`."""
 
 import json
+from collections.abc import Sequence
 
 from ..assessment.assessing import Assessment
 from ..core.errors import UsageError
 from ..core.words import did_you_mean
 from ..estimates.analysis import Analysis
-from .contents import Contents, gather
+from .contents import Contents, gather, in_scope
 from .files.csv_report import csv_text
 from .files.json_report import report_json
 from .files.markdown_report import markdown_text
@@ -18,9 +19,18 @@ _TEXTS = {"html": html_text, "markdown": markdown_text, "csv": csv_text}
 _VALUES = {"json": report_json, "sarif": sarif_json, "stryker": stryker_json}
 
 
-def report(analysis: Analysis, format: str = "html", *, assessment: Assessment | None = None) -> str:
+def report(
+    analysis: Analysis,
+    format: str = "html",
+    *,
+    assessment: Assessment | None = None,
+    scope: str | Sequence[str] | None = None,
+) -> str:
     """The text that `pie report` writes. Without `assessment`, it uses the defaults."""
-    contents = Contents(analysis, assessment, analysis.root) if assessment else gather(analysis, analysis.root)
+    root = analysis.root
+    contents = (
+        Contents(in_scope(analysis, root, scope), assessment, root) if assessment else gather(analysis, root, scope)
+    )
     return rendered(contents, format)
 
 

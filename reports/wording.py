@@ -1,5 +1,7 @@
 """The same words and number formats in every report."""
 
+import math
+
 CAUSES = {
     "unexecuted": "no test runs it",
     "uninfected": "no test has the data that would trigger a bug",
@@ -19,6 +21,15 @@ def percent(share: float | None) -> str:
 
 def number(value: float | None) -> str:
     return "n/a" if value is None else f"{value:.3g}"
+
+
+def chance(value: float) -> str:
+    """With digits enough to show how far it is from 0 or 1."""
+    if value in (0, 1) or value < 0.1:
+        return f"{value:.3g}"
+    if value > 1 - 1e-9:
+        return ">0.999999999"
+    return f"{value:.{max(3, 1 - math.floor(math.log10(1 - value)))}f}"
 
 
 def printable(text: str) -> str:

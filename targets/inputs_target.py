@@ -23,10 +23,9 @@ class InputsTarget:
     def of(cls, settings: Settings) -> "InputsTarget":
         if settings.call and settings.command:
             raise UsageError("bad-target", "Both a function and a command are named.", "Keep --call or --command.")
-        if not settings.inputs:
-            kinds = "a JSON Lines or CSV file" if settings.call else "a folder of input files"
-            remedy = f"Add --inputs with {kinds}, or a generator as module:name."
-            raise UsageError("bad-target", f"There are no inputs for `{settings.call or settings.command}`.", remedy)
+        if settings.command and not settings.inputs:
+            remedy = "Add --inputs with a folder of input files, or a generator as module:name."
+            raise UsageError("bad-target", f"There are no inputs for `{settings.command}`.", remedy)
         return cls(
             {
                 "call": settings.call,

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..campaigns.campaigns import Campaign, conduct, replay_saved
 from ..campaigns.failures import Failure, of_program, read_failures
-from ..campaigns.setting_up import judge_for, program_of, venue
+from ..campaigns.setting_up import judge_for, program_of, set_up
+from ..campaigns.workers import TIMEOUT
 from ..core.errors import UsageError
 from ..core.progress import Progress, ProgressBar
 from ..core.provenance import changed_since
@@ -23,8 +24,6 @@ from ..planning.rate_table import read_rates
 from ..planning.rates import Vector
 from ..store import Store, read_record
 from .results import load
-
-TIMEOUT = 10.0
 
 
 def plan(
@@ -86,8 +85,8 @@ def campaign(
             debug = measured_rates(analyse(record), weights).best_debug_cases(cases)
         else:
             debug = round(cases * share)
-        with venue(folder, settings, record, judge, timeout) as place:
-            return conduct(place, store, {"operational": cases - debug, "debug": debug}, settings.seed, bar)
+        with set_up(folder, settings, record, judge, timeout) as setup:
+            return conduct(setup, store, {"operational": cases - debug, "debug": debug}, settings.seed, bar)
 
 
 def replay(
@@ -109,5 +108,5 @@ def replay(
     if not (saved := of_program(read_failures(folder / settings.out), program_of(record))):
         cause = f"No failing input of {program_of(record)} is saved in {settings.out}."
         raise UsageError("no-failures", cause, "`pie campaign --budget T` saves those that it finds.")
-    with venue(folder, settings, record, judge_for(record, given, is_replay=True), timeout) as place:
-        return replay_saved(place, saved)
+    with set_up(folder, settings, record, judge_for(record, given, is_replay=True), timeout) as setup:
+        return replay_saved(setup, saved)

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from ..assessment.reach import within_reach
 from ..core.model import Record
 from ..core.settings import PathLike, load_settings
 from ..estimates import analysis
@@ -20,7 +21,7 @@ class Analysis(analysis.Analysis):
 
 
 def analysed(record: Record, root: Path) -> Analysis:
-    return Analysis(**vars(analysis.analyse(record, root)))
+    return within_reach(Analysis(**vars(analysis.analyse(record, root))))
 
 
 def load(out: PathLike | None = None, *, root: PathLike = ".") -> Analysis:

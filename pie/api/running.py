@@ -39,6 +39,7 @@ def run(
     command: str | None = None,
     inputs: PathLike | None = None,
     samples: int | None = None,
+    random_sample: bool | None = None,
     oracle: str | Sequence[str] = (),
     tolerance: float | None = None,
     abs_tolerance: float | None = None,
@@ -62,6 +63,7 @@ def run(
         command=command,
         inputs=inputs,
         samples=samples,
+        random_sample=random_sample,
         oracle=oracle,
         tolerance=tolerance,
         abs_tolerance=abs_tolerance,
@@ -81,18 +83,19 @@ def job_for(root: Path, settings: Settings) -> pipeline.Job:
     """The whole run that these settings describe, with its target, oracles and profile."""
     target = _target(settings)
     profile = read_profile(settings.profile, root) if settings.profile else None
-    meta: dict[str, object] = {
-        "self_compared": isinstance(target, InputsTarget) and target.is_self_compared,
-        "profile": profile and profile.to_json(),
-    }
+    meta: dict[str, object] = {"self_compared": False, "profile": profile and profile.to_json()}
+    if isinstance(target, InputsTarget):
+        from ..campaigns.vetting import vetted
+
+        meta |= vetted(root, settings, target)
     return pipeline.Job(root, settings, target, weigh=weighing.weigher(profile) if profile else None, meta=meta)
 
 
 def _target(settings: Settings) -> Target:
     if settings.call or settings.command:
         return InputsTarget.of(settings)
-    for name in ("inputs", "samples", "oracle", "tolerance", "abs_tolerance"):
-        if getattr(settings, name) not in (None, ()):
+    for name in ("inputs", "samples", "random_sample", "oracle", "tolerance", "abs_tolerance"):
+        if getattr(settings, name) != getattr(Settings, name):
             cause = f"`{name.replace('_', '-')}` is for a function or a command; a test has its own input and verdict."
             raise UsageError("bad-target", cause, "Add --call MODULE:FUNCTION or --command, or leave it out.")
     return PytestSuite(settings.pytest_args)

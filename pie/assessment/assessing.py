@@ -3,23 +3,42 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ..calibration.bound_error import UNCALIBRATED, calibrated_error
+from ..campaigns.evidence import EvidenceKind
 from ..core.errors import UsageError
 from ..core.settings import PathLike
 from ..estimates.analysis import Analysis
+from ..estimates.intervals import clopper_pearson
 from ..inference.conclusions import Figures, Needs, figures_of, needs_of
-from ..inference.posterior import Evidence
+from ..inference.inverse import Worth, worth_of
+from ..inference.posterior import Evidence, update
 from ..inference.priors import NEAR_ZERO, Prior, Shape, correct_after_cut
 from ..inference.sensitivity import Scenario, scenarios
 from ..inference.values import count, goal, probability
-from . import evidence as assessed_run
-from .evidence import Caveat, EvidenceSource
+from .caveats import Caveat, evidence_caveats, run_caveats
+from .evidence import Counts, EvidenceSource, are_draws, documents_of, origin_of, rejected_inputs, stored_evidence
 from .facts import RunFacts, facts_of
+from .next_step import Step, next_step
 from .scope import find_scope, statements_in
+
+if TYPE_CHECKING:
+    from ..inference.curves import Chart
 
 PRIOR = 0.5
 REQUIREMENT = 1e-3
+USUAL_TARGET = 0.99
+"""What the decision is worded for when no target is given."""
+
+
+@dataclass(frozen=True)
+class FailureRate:
+    """The share of the cases that failed, with its exact two-sided 95% interval."""
+
+    estimate: float
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True)
@@ -27,6 +46,10 @@ class Assessment:
     belief: Prior = field(repr=False)
     evidence: Evidence
     evidence_source: EvidenceSource
+    evidence_kind: EvidenceKind | None
+    """None where there is no evidence."""
+    failure_rate: FailureRate | None
+    """None unless some of the evidence failed."""
     requirement: float
     target: float | None
     lifetime: int | None
@@ -34,11 +57,15 @@ class Assessment:
     """The lowest of the bounds."""
     bound_error: float | None
     bound_error_source: str | None
-    """`given`, `calibration`, or `uncalibrated` for the sampling error alone."""
+    """`given`, `calibration`, or `uncalibrated` for the figure that stands in for a measured one."""
     figures: Figures
     accepted: bool | None
     """Psucc reaches the target and no caveat blocks acceptance. None without a target, as is `needs`."""
+    reaches_goal: bool
+    """The same for `goal`."""
     needs: Needs | None
+    worth: Worth
+    """For `goal`."""
     sensitivity: tuple[Scenario, ...]
     caveats: tuple[Caveat, ...]
     run: RunFacts | None
@@ -47,6 +74,18 @@ class Assessment:
     @property
     def prior(self) -> float:
         return self.belief.correct
+
+    @property
+    def goal(self) -> float:
+        return USUAL_TARGET if self.target is None else self.target
+
+    @property
+    def is_faulty(self) -> bool:
+        return bool(self.evidence.failures) or self.belief.refuted
+
+    @property
+    def next_step(self) -> Step:
+        return next_step(self)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -60,25 +99,16 @@ class Assessment:
 
         return assessment_json(self)
 
-    def svgs(self) -> dict[str, str]:
-        """The plots by name, each an `<svg>` element that can stand inside an HTML page."""
+    def charts(self) -> dict[str, "Chart"]:
+        """The numbers behind the plots, by name."""
         from ..inference.curves import charts
-        from ..reports.files.plots import svg
 
-        drawn = charts(self.belief, self.evidence, self.requirement, self.target)
-        return {name: svg(name, chart) for name, chart in drawn.items()}
-
-    def save_plots(self, folder: PathLike) -> list[Path]:
-        """Writes each plot as SVG and as PNG."""
-        from ..inference.curves import charts
-        from ..reports.files.plots import save
-
-        return save(charts(self.belief, self.evidence, self.requirement, self.target), Path(folder))
+        return charts(self.belief, self.evidence, self.requirement, self.target)
 
 
 def assess(
     analysis: Analysis | None = None,
-    scope: str | None = None,
+    scope: str | Sequence[str] | None = None,
     *,
     prior: float | None = None,
     tests: float | None = None,
@@ -90,6 +120,7 @@ def assess(
     bound_error: float | None = None,
     shape: Shape | None = None,
     trust_waivers: bool = False,
+    random_sample: bool = False,
     lower_bound: float | None = None,
     cut_from: float | None = None,
     prior_table: PathLike | None = None,
@@ -112,20 +143,25 @@ def assess(
     if cut_from is not None and (lower_bound is None or shape not in (None, "log-uniform")):
         raise UsageError("bad-options", "`cut_from` needs `lower_bound` and the log-uniform shape.", "Leave it out.")
     if analysis is not None:
-        return _of_run(analysis, scope, question, shape or "log-uniform", trust_waivers, Path(root or analysis.root))
-    if scope is not None or trust_waivers:
-        cause = "A scope and `trust_waivers` speak of a stored run, which `lower_bound` and `prior_table` do not use."
-        raise UsageError("bad-options", cause, "Leave out one or the other.")
+        folder = Path(root or analysis.root)
+        return _of_run(analysis, scope, question, shape or "log-uniform", trust_waivers, random_sample, folder)
+    if scope or trust_waivers or random_sample:
+        cause = "A scope, `trust_waivers` and `random_sample` speak of a stored run, and none is used here."
+        raise UsageError("bad-options", cause, "Leave them out, or leave out `lower_bound` and `prior_table`.")
+    if question.tests is None:
+        cause = "Without a stored run, the number of `tests` is not known."
+        raise UsageError("bad-options", cause, "Give it, such as --tests 1e6.")
+    counts = question.counts(Counts("none", None))
     if lower_bound is not None:
         bound = probability("lower_bound", lower_bound)
-        return _answer(question, _single(question.correct, bound, shape or "log-uniform", cut_from), bound)
+        return _answer(question, counts, _single(question.correct, bound, shape or "log-uniform", cut_from), bound)
     if shape is not None:
         raise UsageError("bad-options", "`prior_table` is a shape of its own.", "Leave out `shape`.")
     from .prior_table import read_prior
 
     assert prior_table is not None
     belief = read_prior(prior_table, question.prior, Path(root or "."))
-    return _answer(question, belief, float(belief.bounds[0]), is_table=True)
+    return _answer(question, counts, belief, float(belief.bounds[0]), is_table=True)
 
 
 @dataclass(frozen=True)
@@ -143,6 +179,13 @@ class _Question:
     def correct(self) -> float:
         return PRIOR if self.prior is None else self.prior
 
+    def counts(self, stored: Counts) -> Counts:
+        """What the user gives takes the place of what is stored. A number of tests is taken for draws."""
+        counts = stored if self.tests is None else Counts("given", "operational", self.tests)
+        if self.failures is None:
+            return counts
+        return replace(counts, failures=self.failures, failure_rate=self.failures / (counts.tests or 1) or None)
+
 
 def _single(correct: float, bound: float, shape: Shape, cut_from: float | None) -> Prior:
     if cut_from is not None:
@@ -155,71 +198,78 @@ def _single(correct: float, bound: float, shape: Shape, cut_from: float | None) 
 
 
 def _of_run(
-    analysis: Analysis, name: str | None, question: _Question, shape: Shape, trust_waivers: bool, root: Path
+    analysis: Analysis,
+    names: str | Sequence[str] | None,
+    question: _Question,
+    shape: Shape,
+    trust_waivers: bool,
+    random_sample: bool,
+    root: Path,
 ) -> Assessment:
-    scope = find_scope(analysis, name, root)
-    statements = statements_in(analysis, scope, root, trust_waivers)
+    record = analysis.record
+    origin = origin_of(record)
+    if random_sample and origin != "recorded":
+        cause = "`random_sample` speaks of recorded inputs, and the stored run has none."
+        raise UsageError("bad-options", cause, "Leave it out. Give the number of cases drawn from real use as `tests`.")
+    random_sample = random_sample or bool(record.meta.get("random_sample"))
+    scope = find_scope(analysis, names, root)
+    statements = statements_in(analysis, scope, root, trust_waivers, not are_draws(record, origin, random_sample))
     if not statements.count:
-        cause = f"{scope.name or 'The program'} has no statement to assess."
+        within = "" if scope.reach is None else f" that {record.meta['options']['call']} can reach"
+        cause = f"{scope.name or 'The program'} has no statement to assess{within}."
         raise UsageError("bad-scope", cause, "Name other code" + ", or leave out --trust-waivers" * trust_waivers + ".")
-    documents = assessed_run.documents_of(analysis, root)
-    source, tests, failures = assessed_run.stored_evidence(analysis, documents)
-    if question.tests is not None:
-        source, tests, failures = "given", question.tests, 0
-    failures = failures if question.failures is None else question.failures
-    caveats = [
-        *assessed_run.run_caveats(analysis, scope, statements, root, trust_waivers),
-        *assessed_run.evidence_caveats(analysis, documents, source, tests, failures, question.oracle_coverage),
-    ]
+    documents = documents_of(analysis, root)
+    counts = question.counts(stored_evidence(record, documents, origin, random_sample))
+    caveats = list(run_caveats(analysis, scope, statements, root, trust_waivers))
 
+    error, error_source = UNCALIBRATED, "uncalibrated"
+    if question.bound_error is not None:
+        error, error_source = question.bound_error, "given"
+    elif documents.calibration:
+        error, error_source = calibrated_error(documents.calibration), "calibration"
     bounds = statements.credited
     belief = Prior.from_bounds(
         question.correct, [*bounds, 0.0], shape, [*[1.0] * len(bounds), statements.count - len(bounds)]
     )
     belief = replace(
         belief,
+        bound_error=error,
         rates_known=not any(caveat.code in ("failing", "flaky") for caveat in caveats),
-        refuted=bool(documents.failures_seen),
+        refuted=bool(counts.failures or documents.failures_seen or rejected_inputs(record)),
     )
-    facts = facts_of(analysis, scope, statements, 0.0 if failures or belief.refuted else question.correct)
-    error, error_source = 1 - analysis.confidence, "uncalibrated"
-    if documents.calibration:
-        # A few faults that all held do not make a bound surer than the confidence that it was computed at.
-        error, error_source = max(error, documents.calibration["epsilon"]), "calibration"
-    return _answer(
-        replace(question, tests=tests, failures=failures),
-        belief,
-        0.0 if facts.blind else min(bounds),
-        source=source,
-        stored_error=(round(error, 12), error_source),
-        caveats=caveats,
-        run=facts,
-    )
+    facts = facts_of(analysis, scope, statements, documents, origin, belief)
+    caveats += evidence_caveats(analysis, documents, counts, facts, question.oracle_coverage)
+    lowest = 0.0 if facts.blind else min(bounds)
+    return _answer(question, counts, belief, lowest, error_source=error_source, caveats=caveats, run=facts)
 
 
 def _answer(
     question: _Question,
+    counts: Counts,
     belief: Prior,
     lower_bound: float,
     *,
-    source: EvidenceSource = "given",
-    stored_error: tuple[float | None, str | None] = (None, None),
+    error_source: str | None = None,
     caveats: Sequence[Caveat] = (),
     run: RunFacts | None = None,
     is_table: bool = False,
 ) -> Assessment:
-    if question.tests is None:
-        cause = "Without a stored run, the number of `tests` is not known."
-        raise UsageError("bad-options", cause, "Give it, such as --tests 1e6.")
-    evidence = Evidence(question.tests, question.failures or 0, question.oracle_coverage)
+    """Without a run the prior is the user's own, so its bound is taken as true unless they say otherwise."""
+    if question.bound_error is not None:
+        belief, error_source = replace(belief, bound_error=question.bound_error), "given"
+    error = belief.bound_error if error_source else None
+    evidence = Evidence(counts.tests, counts.failures, question.oracle_coverage, counts.kind != "suite")
     requirement, target = question.requirement, question.target
-    error, error_source = stored_error if question.bound_error is None else (question.bound_error, "given")
+    wanted = USUAL_TARGET if target is None else target
     may_accept = not any(caveat.blocks_acceptance for caveat in caveats)
-    table = scenarios(belief, evidence, requirement, target, may_accept)
+    reaches_goal = may_accept and update(belief, evidence, requirement).meets(wanted)
+    rate = counts.failure_rate
     return Assessment(
         belief=belief,
         evidence=evidence,
-        evidence_source=source,
+        evidence_source=counts.source,
+        evidence_kind=counts.kind,
+        failure_rate=FailureRate(rate, *clopper_pearson(rate * counts.tests, counts.tests, 0.025)) if rate else None,
         requirement=requirement,
         target=target,
         lifetime=question.lifetime,
@@ -227,9 +277,11 @@ def _answer(
         bound_error=error,
         bound_error_source=error_source,
         figures=figures_of(belief, evidence, requirement, lower_bound, error, question.lifetime),
-        accepted=next(row.accepted for row in table if row.prior == belief.correct and row.bound_factor == 1),
+        accepted=None if target is None else reaches_goal,
+        reaches_goal=reaches_goal,
         needs=None if target is None else needs_of(belief, evidence, requirement, target, lower_bound),
-        sensitivity=table,
+        worth=worth_of(belief, question.oracle_coverage, requirement, wanted),
+        sensitivity=scenarios(belief, evidence, requirement, target, may_accept),
         caveats=tuple(caveats),
         run=run,
         is_table=is_table,

@@ -16,17 +16,22 @@ def assumptions(assessment: Assessment) -> Iterator[str]:
     evidence, run = assessment.evidence, assessment.run
     yield f"Before testing, the probability of no fault was {assessment.prior:g}. That is yours to judge."
     if run:
-        yield (
-            f"There is at most one fault, as likely at each of {counted(run.locations, 'statement')}, and as simple as"
-            " pie's mutants. Real faults often are not, and code that is missing has no statement at all."
-        )
+        yield f"There is at most one fault, as likely at each of {counted(run.locations, 'statement')}."
     yield (
         "A fault's failure probability Θ is as your table says."
         if assessment.is_table
         else _SHAPES[assessment.belief.shape]
     )
-    if assessment.belief.blind:
-        yield "A fault whose bound is 0 is blind: it passes any number of tests, and may fail on every demand in use."
+    if assessment.belief.unknown:
+        yield (
+            "Of a fault at a blind statement (one whose bound is 0), or one that its bound does not describe, nothing"
+            " is known. Each figure gives such faults the Θ that is worst for it."
+        )
+    if not assessment.belief.rates_known:
+        yield (
+            "The failing or flaky tests are to blame, and not the program; otherwise P(correct) is 0. Every bound is"
+            " lowered for them, and no fault counts as acceptable."
+        )
     if evidence.tests:
         yield _draws(assessment)
     if evidence.oracle_coverage < 1:
@@ -42,26 +47,25 @@ def assumptions(assessment: Assessment) -> Iterator[str]:
 
 
 def _draws(assessment: Assessment) -> str:
-    tests = counted(assessment.evidence.tests, "test")
-    if assessment.evidence_source == "suite":
+    if assessment.evidence_kind == "suite":
         return (
-            f"The suite is taken for {tests} drawn independently, as in real use. A fixed suite is not that, and"
-            " running it again adds nothing."
+            "Someone chose the cases of a fixed suite, so it may miss an unknown fault however long it is. Running it"
+            " again adds nothing."
         )
     like = ", and like the cases that the bounds were measured with" if assessment.run else ""
-    whose = " of the campaign" if assessment.evidence_source == "campaign" else ""
-    return f"The evidence is {tests}{whose}, drawn independently, as in real use{like}."
+    return f"The cases were drawn independently, as in real use{like}. Nothing is claimed for any other use."
 
 
 def _bound_error(assessment: Assessment) -> str:
     error, source = assessment.bound_error, assessment.bound_error_source
-    if source == "calibration":
-        return f"In calibration, {error:.3g} of faults lay below their bound. Only the squeeze play allows for that."
+    if error is None:
+        return (
+            "The bound is taken as certain: no evidence can show a fault that lies below it. --bound-error doubts it."
+        )
+    said = f"With probability ε = {error:.3g}, a bound says nothing of a real fault"
     if source == "uncalibrated":
         return (
-            f"The bounds are uncalibrated: the squeeze play allows {error:g} for sampling error, and nothing for faults"
-            " that are subtler than the mutants. `pie calibrate` measures how common those are."
+            f"{said}. That is uncalibrated: it is a stand-in, the share of 357 real Java faults that Just et al. (2014)"
+            " found no common mutant for. `pie calibrate --faults` measures it for your project."
         )
-    if source == "given":
-        return f"A bound is wrong with probability {error:g}. Only the squeeze play allows for that."
-    return "The bound is uncalibrated, and taken as certain: no evidence can show a fault that lies below it."
+    return f"{said}, {'as you gave it' if source == 'given' else 'going by `pie calibrate`'}."

@@ -1,26 +1,36 @@
-"""The evidence that a stored run gives an assessment, and the reasons to doubt it."""
+"""The evidence that a stored run gives an assessment: how many cases, how many failed, and of which kind."""
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from ..campaigns.evidence import changed, is_about, sees_as_much
-from ..core.words import counted
+from ..campaigns.evidence import EvidenceKind, changed, is_about
+from ..core.model import Case, Record
 from ..estimates.analysis import Analysis
-from .scope import Scope, Statements
+from ..estimates.weighing import drawn_partitions, weigher
+from ..parsing.profiles import Profile
+from .repeats import input_keys
 
-EvidenceSource = Literal["given", "suite", "campaign", "none"]
+EvidenceSource = Literal["given", "suite", "draws", "campaign", "none"]
+Origin = Literal["tests", "hints", "generator", "recorded"]
 
 
 @dataclass(frozen=True)
-class Caveat:
-    """Something about this run that weakens the figures."""
+class Counts:
+    source: EvidenceSource
+    kind: EvidenceKind | None
+    """None where there is no evidence."""
+    tests: int = 0
+    failures: int = 0
+    failure_rate: float | None = None
+    """The share of the cases that failed, under the profile. None unless some did."""
 
-    code: str
-    text: str
-    blocks_acceptance: bool = False
+
+@dataclass(frozen=True)
+class FailedCase:
+    id: str
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,8 @@ class Documents:
     void: tuple[str, ...]
     failures_seen: int
     """By a campaign on this code. They prove a fault, also when its inputs or profile were not the run's."""
+    examples: tuple[FailedCase, ...]
+    """The first of those."""
 
 
 def documents_of(analysis: Analysis, root: Path) -> Documents:
@@ -45,99 +57,95 @@ def documents_of(analysis: Analysis, root: Path) -> Documents:
     }
     campaign = valid.get("campaign", {})
     failures = campaign.get("operational_failures", 0) + campaign.get("other_failures", 0)
+    examples = tuple(FailedCase(*example) for example in campaign.get("examples", ()))
     if campaign and not is_about(record, campaign):
         del valid["campaign"]
-    calibration = valid["calibration"] if valid.get("calibration", {}).get("faults") else None
-    return Documents(valid.get("campaign"), calibration, tuple(name for name in stored if name not in valid), failures)
-
-
-def stored_evidence(analysis: Analysis, documents: Documents) -> tuple[EvidenceSource, int, int]:
-    """Where it comes from, the tests, and the failures among them."""
-    if documents.campaign and documents.campaign["operational_cases"]:
-        return "campaign", documents.campaign["operational_cases"], documents.campaign["operational_failures"]
-    if analysis.record.meta.get("self_compared"):
-        return "none", 0, 0
-    # Under a profile the bounds rest on the heavy cases, so the suite counts as Kish's effective size.
-    weights = [case.weight for case in analysis.record.cases if case.status == "passed" and case.weight]
-    heaviest = max(weights, default=1.0)
-    shares = [weight / heaviest for weight in weights]
-    effective = math.fsum(shares) ** 2 / math.fsum(share**2 for share in shares) if shares else 0
-    return "suite", math.floor(effective + 1e-6), 0
+    calibration = valid["calibration"] if valid.get("calibration", {}).get("could_miss") else None
+    void = tuple(name for name in stored if name not in valid)
+    return Documents(valid.get("campaign"), calibration, void, failures, examples)
 
 
 def case_noun(analysis: Analysis) -> str:
     return "test" if analysis.record.meta["target"] == "pytest" else "case"
 
 
-def run_caveats(
-    analysis: Analysis, scope: Scope, statements: Statements, root: Path, trust_waivers: bool
-) -> Iterator[Caveat]:
-    record = analysis.record
-    if edited := changed({file.path: file.sha256 for file in record.files if file.sha256}, root):
-        text = f"{_some(edited)} changed since the run, or cannot be found. The figures describe the earlier code."
-        yield Caveat("stale", text, blocks_acceptance=True)
-    for status in ("failing", "flaky"):
-        if ids := analysis.left_out(status):
-            text = (
-                f"Left out as {status}: {counted(len(ids), case_noun(analysis))} ({_some(ids)}). If the program is to"
-                " blame, P(correct) is 0. The figures suppose that it is not, lower every bound for what was left out,"
-                " and take no fault for acceptable."
-            )
-            yield Caveat(status, text, blocks_acceptance=True)
-    if statements.untried:
-        text = f"The run is unfinished. Blind until `pie run` has gone on: {counted(statements.untried, 'statement')}."
-        yield Caveat("incomplete", text, blocks_acceptance=True)
-    if statements.outside_diff:
-        text = (
-            f"The run used --diff. Blind because they did not change: {counted(statements.outside_diff, 'statement')}."
-        )
-        yield Caveat("diff", text, blocks_acceptance=True)
-    if unmeasured := [path for path in analysis.unmeasured_files if path in scope.files]:
-        yield Caveat("unmeasured-files", f"Unmeasured, so each line of code counts as blind: {_some(unmeasured)}.")
-    treated = "taken on trust" if trust_waivers else "counted as blind unless you give --trust-waivers"
-    if statements.waived:
-        yield Caveat("waivers", f"Waived in whole or part, and {treated}: {counted(statements.waived, 'statement')}.")
-    if excluded := [path for path in record.meta["excluded"] if path in scope.files]:
-        yield Caveat("excluded", f"Excluded from the run, and {treated}: {_some(excluded)}.")
-    if statements.unreadable:
-        text = f"{_some(statements.unreadable)} cannot be read. With its size unknown, every statement counts as blind."
-        yield Caveat("unknown-size", text, blocks_acceptance=True)
+def origin_of(record: Record) -> Origin:
+    """Where the run's cases come from."""
+    if record.meta["target"] == "pytest":
+        return "tests"
+    if record.meta["options"].get("inputs") is None:
+        return "hints"
+    return "recorded" if drawn_partitions([case.id for case in record.cases]) is None else "generator"
 
 
-def evidence_caveats(
-    analysis: Analysis, documents: Documents, source: EvidenceSource, tests: int, failures: int, coverage: float
-) -> Iterator[Caveat]:
-    for name in documents.void:
-        yield Caveat(f"void-{name}", f"The stored {name} was made with other code or inputs, so it is not used.")
-    if source == "none":
-        text = (
-            "The cases were compared only with the original's own output, so they are no evidence that it is right."
-            " Give the run a real oracle, or name tests that had one with --tests."
-        )
-        yield Caveat("self-compared", text, blocks_acceptance=True)
-    elif source == "campaign" and documents.campaign and not sees_as_much(analysis.record, documents.campaign):
-        text = (
-            "The campaign's oracle may notice less than the one that the bounds were measured with. Run both with the"
-            " same oracle, or give the share of failures that it notices as --oracle-coverage."
-        )
-        yield Caveat("weaker-oracle", text, blocks_acceptance=coverage == 1)
-    elif source == "given" and analysis.record.meta.get("self_compared"):
-        text = (
-            "The bounds count every changed output as noticed. If the oracle of these tests notices less, give"
-            " --oracle-coverage."
-        )
-        yield Caveat("self-compared", text)
-    if source == "suite" and tests < analysis.cases:
-        text = f"Under their unequal weights, the {analysis.cases:,} passing cases count as {tests:,}."
-        yield Caveat("weighted", text)
-    if documents.failures_seen:
-        operational = documents.campaign["operational_failures"] if documents.campaign else 0
-        text = f"The campaign saw {counted(documents.failures_seen, 'failure')} of this very code, so P(correct) is 0."
-        if is_omitted := failures < operational:
-            text += f" The evidence given leaves out operational failures, of which it saw {operational:,}."
-        yield Caveat("campaign-failures", text, blocks_acceptance=is_omitted)
+def rejected_inputs(record: Record) -> list[FailedCase]:
+    """Those on which an oracle finds the unchanged program wrong. A failing test is none: it may be to blame itself."""
+    messages = record.meta.get("failures") or {}
+    failing = [] if record.meta["target"] == "pytest" else [case for case in record.cases if case.status == "failing"]
+    return [FailedCase(case.id, messages.get(case.id, "")) for case in failing]
 
 
-def _some(names: Iterable[str]) -> str:
-    first, *rest = names
-    return ", ".join([first, *rest[:2]]) + (f" and {len(rest) - 2:,} more" if len(rest) > 2 else "")
+def are_draws(record: Record, origin: Origin, is_random_sample: bool) -> bool:
+    """Whether the run's cases are independent draws from real use."""
+    return bool(record.meta.get("are_draws")) or (origin == "recorded" and is_random_sample)
+
+
+def stored_evidence(record: Record, documents: Documents, origin: Origin, is_random_sample: bool) -> Counts:
+    """The campaign's, if there is one, unless it is the run alone that saw failures."""
+    cases = _judged_cases(record)
+    own = _of_draws(cases) if are_draws(record, origin, is_random_sample) else _of_suite(cases)
+    campaign = documents.campaign
+    if campaign and campaign["operational_cases"] and (campaign["operational_failures"] or not own.failures):
+        tests, failures = campaign["operational_cases"], campaign["operational_failures"]
+        if origin != "recorded" or is_random_sample:
+            return Counts("campaign", "operational", tests, failures, failures / tests or None)
+        # Running a file of chosen inputs as a campaign does not make them draws.
+        tests, failures = campaign.get("distinct") or (max(min(tests, own.tests), failures), failures)
+        return Counts("campaign", "suite", tests, failures, failures / tests or None)
+    return Counts("none", None) if record.meta.get("self_compared") and not own.failures else own
+
+
+def _judged_cases(record: Record) -> list[tuple[Case, str]]:
+    """The cases that say something of the program, each with the key of its inputs."""
+    statuses = ("passed",) if record.meta["target"] == "pytest" else ("passed", "failing")
+    cases = record.cases
+    if record.meta.get("profile") and rejected_inputs(record):  # the run gave all the weight to the cases that pass
+        weighed = weigher(Profile.from_json(record.meta["profile"]))([replace(one, status="passed") for one in cases])
+        cases = [replace(case, weight=one.weight) for case, one in zip(cases, weighed, strict=True)]
+    unreviewed = set(record.meta.get("unreviewed") or ())
+    return [
+        (case, key)
+        for case, key in zip(cases, input_keys(record), strict=True)
+        if case.status in statuses and case.weight and case.id not in unreviewed
+    ]
+
+
+def _of_draws(cases: list[tuple[Case, str]]) -> Counts:
+    """Under a profile, a fault may lie wholly in the partition that has the fewest draws for its weight.
+
+    So the draws are worth only as many as would have put that number in that partition.
+    """
+    shares = _shares([case for case, _ in cases])
+    return _counts("draws", "operational", [case for case, _ in cases], math.fsum(shares))
+
+
+def _of_suite(cases: list[tuple[Case, str]]) -> Counts:
+    """Under a profile the bounds rest on the heavy cases, so the suite counts as Kish's effective size."""
+    ordered = sorted(cases, key=lambda pair: (pair[0].status == "failing", pair[0].weight))
+    distinct = list({key: case for case, key in ordered}.values())
+    shares = _shares(distinct)
+    return _counts("suite", "suite", distinct, math.fsum(shares) ** 2 / (math.fsum(one**2 for one in shares) or 1))
+
+
+def _shares(cases: list[Case]) -> list[float]:
+    heaviest = max((case.weight for case in cases), default=1.0)
+    return [case.weight / heaviest for case in cases]
+
+
+def _counts(source: EvidenceSource, kind: EvidenceKind, cases: list[Case], effective: float) -> Counts:
+    tests, shares = math.floor(effective + 1e-6), _shares(cases)
+    failed = math.fsum(share for case, share in zip(cases, shares, strict=True) if case.status == "failing")
+    if not failed:
+        return Counts(source, kind, tests)
+    rate = failed / math.fsum(shares)
+    return Counts(source, kind, tests, max(math.ceil(rate * tests - 1e-6), 1), rate)

@@ -1,18 +1,22 @@
 """The figures of an assessment that only a stored run can give."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
 
+from ..core.model import CaseSet, Record, members
 from ..estimates.analysis import Analysis
 from ..estimates.locations import LocationResult
-from ..estimates.rollup import roll_up
+from ..inference.priors import Prior, correct_if_passing
+from .evidence import Documents, FailedCase, Origin, rejected_inputs
 from .scope import BlindSpot, Scope, Statements
 
 
 @dataclass(frozen=True)
 class Testability:
-    """Means over the statements where both are known. All are None if there is none."""
+    """Means over the same statements, faults and cases. All are None if there is none."""
 
     absolute: float | None
     """Testab_ABS: how often a fault makes the oracle reject a case."""
@@ -45,45 +49,83 @@ class RunFacts:
     p_correct_fixed_suite: float
     """The figure that does not take the cases for independent draws."""
     testability: Testability
+    origin: Origin
+    failed: tuple[FailedCase, ...]
+    """The inputs on which the run or a campaign saw the unchanged program fail. Of a campaign's, the first few."""
+    is_executed: bool
+    not_fresh: str | None
+    """Why the generator's inputs are no draws."""
+    seed: int
+    has_profile: bool
+    campaign: dict[str, Any] | None = field(repr=False)
 
 
-def facts_of(analysis: Analysis, scope: Scope, statements: Statements, correct: float) -> RunFacts:
-    """`correct` is the prior, or 0 once a fault is certain."""
-    locations = statements.count
-    is_judged = not (analysis.record.meta.get("self_compared") or statements.unreadable)
-    rollup = analysis.summary if scope.name is None else roll_up(statements.measured)
+def facts_of(
+    analysis: Analysis, scope: Scope, statements: Statements, documents: Documents, origin: Origin, belief: Prior
+) -> RunFacts:
+    """`belief` is refuted once a fault is certain."""
+    meta, locations = analysis.record.meta, statements.count
+    is_judged = not (meta.get("self_compared") or statements.unreadable)
     return RunFacts(
-        scope.name,
-        locations,
-        locations - len(statements.credited),
-        tuple(_regions(statements.spots, correct, locations)),
-        _given_share_passes(correct, statements.passed / locations if is_judged else 1),
-        _testability(statements.measured, rollup.oracle_coverage),
+        scope=scope.name,
+        locations=locations,
+        blind=locations - len(statements.credited),
+        blind_regions=tuple(_regions(statements.spots, belief, locations)),
+        p_correct_fixed_suite=_given_share_passes(belief, statements.passed / locations if is_judged else 1),
+        testability=_testability(analysis.record, statements.measured),
+        origin=origin,
+        failed=(*rejected_inputs(analysis.record), *documents.examples),
+        is_executed=any(result.execution.estimate for result in statements.measured),
+        not_fresh=meta.get("not_fresh"),
+        seed=meta.get("seed", 0),
+        has_profile=bool(meta.get("profile")),
+        campaign=documents.campaign,
     )
 
 
-def _given_share_passes(correct: float, share: float) -> float:
-    return correct / (correct + (1 - correct) * share) if correct else 0.0
+def _given_share_passes(belief: Prior, share: float) -> float:
+    """`share` is of the faults that the mutants stand for. The others may all pass."""
+    error = belief.bound_error
+    return 0.0 if belief.refuted else correct_if_passing(belief.correct, error + (1 - error) * share)
 
 
-def _regions(spots: Sequence[BlindSpot], correct: float, locations: int) -> Iterator[BlindRegion]:
+def _regions(spots: Sequence[BlindSpot], belief: Prior, locations: int) -> Iterator[BlindRegion]:
     left = sum(spot.causes.total() for spot in spots)
     for spot in spots:
         left -= spot.causes.total()
-        ceiling = _given_share_passes(correct, left / locations)
+        ceiling = _given_share_passes(belief, left / locations)
         causes = dict(spot.causes.most_common())
         yield BlindRegion(spot.file, spot.function, tuple(spot.lines), spot.causes.total(), causes, ceiling)
 
 
-def _testability(results: Sequence[LocationResult], oracle_coverage: float | None) -> Testability:
-    pairs = []
+def _testability(record: Record, results: Sequence[LocationResult]) -> Testability:
+    """Both figures are counted over all the cases that met a perturbation, though not every output was compared.
+
+    A case that was rejected had a wrong output, unless a state check can reject one that is right. The cases that
+    passed and were compared stand for all that passed.
+    """
+    weights = [case.weight for case in record.cases]
+    weigh = cache(lambda cases: math.fsum(weights[case] for case in members(cases)))
+    size: Callable[[CaseSet], float] = weigh if len(set(weights)) > 1 else int.bit_count
+    checks_state = any(kind == "state" for kind, *_ in record.meta["options"].get("oracles", ()))
+    pairs, noticed, wrong = [], 0.0, 0.0
     for result in results:
         if result.sensitivity is not None and not result.execution.estimate:
             pairs.append((0.0, 0.0))
-        elif result.sensitivity is not None and result.infection and result.output_change:
-            reach = result.execution.estimate * result.infection.estimate
-            pairs.append((result.sensitivity, reach * result.output_change.estimate))
+        shares = []
+        for trial in (one.trial for one in result.perturbations if one.verdict in ("revealed", "hidden")):
+            passed = trial.ran & ~trial.rejected
+            compared = size(passed & trial.observed)
+            if not (total := size(trial.ran)) or (not compared and size(passed)):
+                continue
+            caught = size(trial.rejected & ~(trial.observed & ~trial.changed) if checks_state else trial.rejected)
+            missed = compared and size(passed) * size(passed & trial.changed) / compared
+            shares.append((size(trial.rejected) / total, (caught + missed) / total))
+            noticed, wrong = noticed + caught, wrong + caught + missed
+        if shares and result.infection:
+            reach = result.execution.estimate * result.infection.estimate / len(shares)
+            pairs.append((reach * sum(one for one, _ in shares), reach * sum(one for _, one in shares)))
     if not pairs:
         return Testability(None, None, None)
     absolute, wrong_output = (math.fsum(column) / len(pairs) for column in zip(*pairs, strict=True))
-    return Testability(absolute, wrong_output, oracle_coverage)
+    return Testability(absolute, wrong_output, noticed / wrong if wrong else None)

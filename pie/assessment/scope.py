@@ -1,30 +1,47 @@
 """The statements that an assessment speaks of, each with the bound that it may be credited with."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..core.errors import UsageError
-from ..core.model import Location
+from ..core.model import Location, case_set
 from ..core.paths import files_named
 from ..core.words import did_you_mean
 from ..estimates.analysis import Analysis
 from ..estimates.intervals import clopper_pearson
 from ..estimates.locations import NOT_TRIED, LocationResult
+from .reach import is_module, reachable
+from .repeats import bounds_without_repeats
 
-_FORMS = "A scope is a file, a folder, a function or class, or FILE::FUNCTION."
+_FORMS = "A scope is a file, a folder, a module, a function or class, MODULE:FUNCTION or FILE::FUNCTION."
+
+
+@dataclass(frozen=True)
+class _Part:
+    name: str
+    files: frozenset[str]
+    function: str | None = None
+
+    def has(self, location: Location) -> bool:
+        return location.file in self.files and (self.function is None or _is_within(location, self.function))
 
 
 @dataclass(frozen=True)
 class Scope:
     name: str | None
     """None for the whole program."""
+    parts: tuple[_Part, ...]
     files: frozenset[str]
-    function: str | None = None
+    """Those that it takes in whole. They count even if the run could not analyse them."""
+    reach: set[str] | None
+    """In a `--call` run, the locations that the function can reach. The cases say nothing of any other."""
 
     def has(self, location: Location) -> bool:
-        return location.file in self.files and (self.function is None or _is_within(location, self.function))
+        if self.reach is not None and location.id not in self.reach:
+            return False
+        return location.file in self.files or any(part.has(location) for part in self.parts)
 
 
 @dataclass
@@ -64,14 +81,21 @@ class Statements:
         return [] if self.unreadable else self.bounds
 
 
-def find_scope(analysis: Analysis, name: str | None, root: Path) -> Scope:
-    paths = [file.path for file in analysis.record.files] + analysis.record.meta["excluded"]
-    if name is None:
-        return Scope(None, frozenset(paths))
+def find_scope(analysis: Analysis, names: str | Sequence[str] | None, root: Path) -> Scope:
+    record = analysis.record
+    paths, reach = [file.path for file in record.files] + record.meta["excluded"], reachable(record)
+    if not (given := [names] if isinstance(names, str) else list(names or ())):
+        return Scope(None if reach is None else record.meta["options"]["call"], (), frozenset(paths), reach)
+    parts = tuple(dict.fromkeys(_part(analysis, name, paths, root) for name in given))
+    files = frozenset(file for part in parts if part.function is None for file in part.files)
+    return Scope(", ".join(part.name for part in parts), parts, files, reach)
+
+
+def _part(analysis: Analysis, name: str, paths: list[str], root: Path) -> _Part:
     if files := _files_named(name, paths, root):
-        return Scope(name, frozenset(files))
+        return _Part(name, frozenset(files))
     place, _, function = name.replace("::", ":", 1).replace("::", ".").rpartition(":")
-    files = _files_named(place, paths, root) if place else paths
+    files = _files_named(place, paths, root) or _module_files(place, paths) if place else paths
     if not files:
         raise UsageError("bad-scope", f"{place} is not in the results.", did_you_mean(place, paths) + _FORMS)
     wanted = set(files)
@@ -83,11 +107,13 @@ def find_scope(analysis: Analysis, name: str | None, root: Path) -> Scope:
         choices = sorted(f"{file}::{qualified}" for file, qualified in found)
         cause = f"`{name}` could be {' or '.join(choices[:5])}" + (", among others." if len(choices) > 5 else ".")
         raise UsageError("bad-scope", cause, "Name one of them.")
+    if not found and not place and (files := _module_files(name, paths)):
+        return _Part(name, frozenset(files))
     if not found:
         hint = did_you_mean(function, {*(one.function for one in locations), *(() if place else paths)})
         raise UsageError("bad-scope", f"The results have no statement in `{name}`.", hint + _FORMS)
     [(file, qualified)] = found
-    return Scope(f"{file}::{qualified}", frozenset([file]), qualified)
+    return _Part(f"{file}::{qualified}", frozenset([file]), qualified)
 
 
 def _files_named(name: str, paths: list[str], root: Path) -> list[str]:
@@ -97,19 +123,29 @@ def _files_named(name: str, paths: list[str], root: Path) -> list[str]:
     return files
 
 
+def _module_files(module: str, paths: list[str]) -> list[str]:
+    """A package has all its files, since a name in it is often defined in one of them."""
+    folder = f"/{module.replace('.', '/')}/"
+    return [path for path in paths if module and (is_module(path, module) or folder in f"/{path}")]
+
+
 def _is_within(location: Location, function: str) -> bool:
     return location.function == function or location.function.startswith(f"{function}.")
 
 
-def statements_in(analysis: Analysis, scope: Scope, root: Path, trust_waivers: bool) -> Statements:
+def statements_in(analysis: Analysis, scope: Scope, root: Path, trust_waivers: bool, is_suite: bool) -> Statements:
     """What was left out of the run is blind, so that leaving code out never adds assurance."""
     found = Statements()
     spots: defaultdict[tuple[str, str], list[tuple[int, str]]] = defaultdict(list)
     left_out = _left_out_cases(analysis)
-    for result in analysis.locations:
+    results = [result for result in analysis.locations if scope.has(result.location)]
+    positive = [result.location.id for result in results if result.lower_bound]
+    estimated_again = bounds_without_repeats(analysis, positive) if is_suite else {}
+    unreviewed = set(analysis.record.meta.get("unreviewed") or ())
+    reviewed = ~case_set(at for at, case in enumerate(analysis.record.cases) if case.id in unreviewed)
+    for result in results:
         location = result.location
-        if not scope.has(location):
-            continue
+        bound = estimated_again.get(location.id, result.lower_bound)
         verdicts = [mutant.trial.verdict for mutant in result.mutants]
         waived = verdicts.count("waived")
         is_waived = bool(waived) or result.is_waived
@@ -118,13 +154,16 @@ def statements_in(analysis: Analysis, scope: Scope, root: Path, trust_waivers: b
             continue
         found.measured.append(result)
         counted = len(verdicts) - waived * trust_waivers
-        found.passed += 1 - verdicts.count("revealed") / counted if counted else 1
+        revealed = verdicts.count("revealed")
+        if unreviewed:  # a test that was written to pass reveals mutants, but would not have revealed a fault
+            revealed -= sum(bool(by := one.trial.revealed_by) and not by & reviewed for one in result.mutants)
+        found.passed += 1 - revealed / counted if counted else 1
         if result.reason:
             found.untried += any(fault.trial.reason == NOT_TRIED for fault in result.faults)
         if is_waived and not trust_waivers:
             spots[location.file, location.function].append((location.line, "waived"))
-        elif result.lower_bound > 0:
-            found.bounds.append(result.lower_bound * (_discount(analysis, result, left_out) if left_out else 1))
+        elif bound > 0:
+            found.bounds.append(bound * (_discount(analysis, result, left_out) if left_out else 1))
         else:
             spots[location.file, location.function].append((location.line, _cause(result)))
     if (changed := analysis.record.meta["changed"]) is not None:

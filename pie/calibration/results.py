@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from ..estimates.intervals import clopper_pearson
+from .bound_error import calibrated_error
 
 Kind = Literal["patches", "git", "cross-validation"]
 Status = Literal["held", "missed", "zero-bound", "unrevealed", "not-applied", "outside", "unmeasured"]
@@ -59,7 +60,10 @@ class Tally:
     missed: int
     share_held: float | None
     share_held_interval: tuple[float, float] | None
+    could_miss: int
+    """The judged faults whose bound asks for more than one failing case. The others had to hold."""
     epsilon: float | None
+    """The share of those that missed. None if there is none."""
     epsilon_upper: float | None
     """One-sided."""
     unrevealed_with_bound: int
@@ -70,10 +74,14 @@ class Tally:
     tightness_quartiles: tuple[float, float] | None
 
 
-def tally(faults: Sequence[FaultCheck], confidence: float) -> Tally:
+def tally(faults: Sequence[FaultCheck], confidence: float, smallest_rate: float = 0.0) -> Tally:
+    """`smallest_rate` is the share of the lightest case."""
     counts = Counter(fault.status for fault in faults)
     held, missed = counts["held"], counts["missed"]
     judged = held + missed
+    could_miss = missed + sum(
+        fault.status == "held" and (fault.lower_bound or 0.0) * _ROUNDING > smallest_rate for fault in faults
+    )
     unrevealed = sum(fault.status == "unrevealed" and bool(fault.lower_bound) for fault in faults)
     ratios = [fault.lower_bound / fault.failure_rate for fault in faults if fault.lower_bound and fault.failure_rate]
     low, median, high = map(float, np.quantile(ratios or [0.0], (0.25, 0.5, 0.75)))
@@ -84,8 +92,9 @@ def tally(faults: Sequence[FaultCheck], confidence: float) -> Tally:
         missed=missed,
         share_held=held / judged if judged else None,
         share_held_interval=clopper_pearson(held, judged, (1 - confidence) / 2) if judged else None,
-        epsilon=missed / judged if judged else None,
-        epsilon_upper=clopper_pearson(missed, judged, 1 - confidence)[1] if judged else None,
+        could_miss=could_miss,
+        epsilon=missed / could_miss if could_miss else None,
+        epsilon_upper=clopper_pearson(missed, could_miss, 1 - confidence)[1] if could_miss else None,
         unrevealed_with_bound=unrevealed,
         share_held_counting_unrevealed=held / (judged + unrevealed) if judged + unrevealed else None,
         tightness=median if judged else None,
@@ -106,18 +115,22 @@ class Calibration:
 
     @property
     def summary(self) -> Tally:
-        return tally(self.faults, self.confidence)
+        return tally(self.faults, self.confidence, self.smallest_rate)
 
     @property
     def could_miss(self) -> int:
-        """The judged faults whose bound asks for more than one failing case."""
-        judged = (fault for fault in self.faults if fault.status in ("held", "missed"))
-        return sum((fault.lower_bound or 0.0) * _ROUNDING > self.smallest_rate for fault in judged)
+        return self.summary.could_miss
+
+    @property
+    def bound_error(self) -> float:
+        """The ε that follows for an assessment."""
+        return calibrated_error({"kind": self.kind, "confidence": self.confidence, **asdict(self.summary)})
 
     @property
     def by_operator(self) -> dict[str, Tally]:
         names = sorted({fault.operator for fault in self.faults if fault.operator})
-        return {name: tally([one for one in self.faults if one.operator == name], self.confidence) for name in names}
+        groups = {name: [one for one in self.faults if one.operator == name] for name in names}
+        return {name: tally(faults, self.confidence, self.smallest_rate) for name, faults in groups.items()}
 
     def to_json(self) -> dict[str, Any]:
         """What `pie calibrate --json` prints, but for the plot's path."""
@@ -127,7 +140,8 @@ class Calibration:
             "format": JSON_FORMAT,
             "kind": self.kind,
             "confidence": self.confidence,
-            "summary": {"faults": len(self.faults), **asdict(self.summary), "could_miss": self.could_miss},
+            "summary": {"faults": len(self.faults), **asdict(self.summary)},
+            "bound_error": self.bound_error,
             "operators": {name: asdict(one) for name, one in self.by_operator.items()},
             "faults": [asdict(fault) | {"bound_held": fault.bound_held} for fault in self.faults],
             "notes": list(self.notes),

@@ -13,16 +13,17 @@ from ..parsing.profiles import Profile
 from ..source.units import digest
 from ..store import Store
 from . import supplies
-from .evidence import COUNTS, Evidence, carried_over, changed, digests, sees_as_much
+from .evidence import COUNTS, Evidence, EvidenceKind, carried_over, changed, digests, sees_as_much
 from .failures import Failure, of_program, read_failures, save_failures
 from .runtime.worker import MOST_SAVED
-from .setting_up import Venue
+from .setting_up import CampaignSetup
 from .supplies import Phase
 from .workers import Findings
 
 _SAVE_SECONDS = 2.0
 _MOST_DEATHS = 50
 _MOST_TIMEOUTS = 3
+_MOST_EXAMPLES = 20
 _LABELS = {"replay": "Saved inputs", "operational": "Operational cases", "debug": "Debug cases"}
 
 
@@ -44,6 +45,8 @@ class Campaign:
     """The first of those found this time."""
     complete: bool = True
     notes: list[str] = field(default_factory=list)
+    evidence_kind: EvidenceKind = "operational"
+    """`suite` for recorded inputs, unless the run was told that they are a random sample of real use."""
 
     @property
     def passed(self) -> bool:
@@ -54,29 +57,35 @@ class Campaign:
         return {"format": 1, **asdict(self)}
 
 
-def conduct(venue: Venue, store: Store, budgets: dict[str, int], seed: int, progress: Progress) -> Campaign:
+def conduct(setup: CampaignSetup, store: Store, budgets: dict[str, int], seed: int, progress: Progress) -> Campaign:
     """Runs what is still missing from `budgets`, the `operational` and `debug` cases for this seed."""
-    record = venue.record
+    record = setup.record
     progress.step("Checking the inputs and the oracle")
-    surveyed = venue.crew.survey()
+    surveyed = setup.workers.survey()
     survey = surveyed.survey
     assert survey
-    evidence, void = carried_over(record, venue.root, venue.judge, digest(survey))
+    evidence, void = carried_over(record, setup.root, setup.judge, digest(survey))
     profile = Profile.from_json(record.meta["profile"]) if record.meta["profile"] else None
     if "ids" in survey:
         phases = list(supplies.recorded(survey, profile, evidence, budgets, record.meta["seed"]))
     else:
         phases = list(supplies.generated(survey, profile, evidence, budgets, seed))
-    session = _Session(venue, store, evidence, surveyed.read, progress)
+    session = _Session(setup, store, evidence, surveyed.read, progress)
     result = session.result
     if void:
         result.notes.append(f"The earlier evidence is void, since {void}.")
-    for phase in (supplies.replayed(of_program(session.saved, venue.program), evidence), *phases):
+    for phase in (supplies.replayed(of_program(session.saved, setup.program), evidence), *phases):
         if result.complete:
             session.run(phase)
     session.finish()
     if "ids" in survey:
         result.notes += _record_notes(result, sum(budgets.values()), survey["digests"], set(evidence["spent"]))
+        if not record.meta.get("random_sample"):
+            result.evidence_kind = "suite"
+            result.notes.append(
+                "Recorded inputs are a fixed suite. If they are a random sample of real use, say so with"
+                " `pie assess --random-sample`."
+            )
     elif not any(result.ran.values()):
         result.notes.append(f"Seed {seed} has had this budget already. Raise --budget, or give another --seed.")
     elif not budgets["operational"]:
@@ -96,12 +105,14 @@ def _record_notes(result: Campaign, budget: int, records: list[str], spent: set[
 
 
 class _Session:
-    def __init__(self, venue: Venue, store: Store, evidence: Evidence, read: set[str], progress: Progress) -> None:
-        self._venue, self._store, self._evidence, self._progress = venue, store, evidence, progress
+    def __init__(
+        self, setup: CampaignSetup, store: Store, evidence: Evidence, read: set[str], progress: Progress
+    ) -> None:
+        self._setup, self._store, self._evidence, self._progress = setup, store, evidence, progress
         self._read, self._looked_at = read, set[str]()
         self._support: dict[str, str] = dict(evidence["support"])
-        self.saved = read_failures(venue.folder)
-        self.result = Campaign(venue.program, evidence["oracle"], ran=dict.fromkeys(_LABELS, 0))
+        self.saved = read_failures(setup.folder)
+        self.result = Campaign(setup.program, evidence["oracle"], ran=dict.fromkeys(_LABELS, 0))
 
     def run(self, phase: Phase) -> None:
         start, stop = phase.task["start"], phase.task["stop"]
@@ -110,7 +121,7 @@ class _Session:
         if start < stop:
             self._progress.count(_LABELS[phase.kind], stop - start)
         try:
-            with closing(self._venue.crew.run(phase.task, findings)) as steps:
+            with closing(self._setup.workers.run(phase.task, findings)) as steps:
                 for _ in steps:
                     for _ in range(shown, findings.done):
                         self._progress.advance()
@@ -136,25 +147,26 @@ class _Session:
 
     def _has_died_enough(self, findings: Findings) -> bool:
         costs = [seconds for position, seconds in findings.deaths.items() if position < findings.done]
-        return len(costs) >= _MOST_DEATHS or sum(costs) >= _MOST_TIMEOUTS * self._venue.crew.timeout
+        return len(costs) >= _MOST_DEATHS or sum(costs) >= _MOST_TIMEOUTS * self._setup.workers.timeout
 
     def _failures(self, phase: Phase, findings: Findings) -> list[Failure]:
         found = (one for one in findings.failures().values() if one.input)
-        common = {"program": self._venue.program, "kind": phase.kind}
+        common = {"program": self._setup.program, "kind": phase.kind}
         return [{**(one.input or {}), **common, "reason": one.reason} for one in islice(found, MOST_SAVED)]
 
     def _save(self, phase: Phase, findings: Findings) -> Evidence:
         """Always from the evidence before the phase, so saving twice counts nothing twice."""
         if failures := self._failures(phase, findings):
-            save_failures(self._venue.folder, [*self.result.failures, *failures], self.saved)
-        self._support |= digests(self._new_files(), self._venue.root)
-        evidence = phase.tally(self._evidence, findings) | {"support": self._support}
+            save_failures(self._setup.folder, [*self.result.failures, *failures], self.saved)
+        self._support |= digests(self._new_files(), self._setup.root)
+        examples = [*self._evidence["examples"], *([one["id"], one["reason"]] for one in failures)][:_MOST_EXAMPLES]
+        evidence = phase.tally(self._evidence, findings) | {"support": self._support, "examples": examples}
         self._store.put_document("campaign", evidence)
         return evidence
 
     def _new_files(self) -> set[str]:
         """The project's own, but for the analysed source."""
-        root = self._venue.root
+        root = self._setup.root
         paths = [Path(os.path.realpath(path)) for path in self._read - self._looked_at]
         self._looked_at |= self._read
         own = (path.relative_to(root) for path in paths if path.is_relative_to(root) and path.is_file())
@@ -162,8 +174,8 @@ class _Session:
         return names.difference(self._evidence["source"], self._support)
 
     def finish(self) -> None:
-        venue, result, evidence = self._venue, self.result, self._evidence
-        edited = changed(evidence["source"] | self._support, venue.root)
+        setup, result, evidence = self._setup, self.result, self._evidence
+        edited = changed(evidence["source"] | self._support, setup.root)
         for path in edited:
             if not path.endswith(".py"):  # the program's own cache or log
                 self._support.pop(path, None)
@@ -172,17 +184,17 @@ class _Session:
         self._store.put_document("campaign", evidence | {"support": self._support})
         for name in COUNTS:
             setattr(result, name, evidence[name])
-        if not sees_as_much(venue.record, evidence):
+        if not sees_as_much(setup.record, evidence):
             result.notes.append(
                 "The run measured testability with an oracle that may notice more than this one. Give `pie run` the"
                 " same --oracle before you rely on `pie assess`."
             )
 
 
-def replay_saved(venue: Venue, saved: list[Failure]) -> list[Failure]:
+def replay_saved(setup: CampaignSetup, saved: list[Failure]) -> list[Failure]:
     """Each saved input, with the `reason` for which it fails now, or None."""
     findings = Findings()
-    for _ in venue.crew.run({"saved": saved, "start": 0, "stop": len(saved)}, findings):
+    for _ in setup.workers.run({"saved": saved, "start": 0, "stop": len(saved)}, findings):
         pass
     reasons = {position: rejection.reason for position, rejection in findings.failures().items()}
     return [one | {"reason": reasons.get(position)} for position, one in enumerate(saved)]

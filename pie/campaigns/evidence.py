@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Mapping
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ..core.model import Record
+
+EvidenceKind = Literal["operational", "suite"]
+"""Independent draws from real use, or cases that someone chose."""
 
 Evidence = dict[str, Any]
 """Beside the COUNTS it holds:
@@ -16,6 +19,8 @@ epoch                    how often it has been void
 replayed                 of the inputs saved in earlier epochs, how many were run again and how many failed
 draws                    for each kind and seed, how far along its stream the campaign is
 ran, failed              sets of records, in hexadecimal
+distinct                 of the records among the operational cases, how many differ, and how many of those failed
+examples                 the id and the reason of the first failures
 used, spent              digests of the records that have led to a failure's discovery, in this epoch and before
 """
 
@@ -52,12 +57,14 @@ def sees_as_much(record: Record, evidence: Evidence) -> bool:
     return all(covered) and not is_looser
 
 
-def oracle_text(judge: dict[str, Any]) -> str:
+def oracle_texts(judge: dict[str, Any]) -> list[str]:
+    """Each oracle as `--oracle` takes it."""
+
     def text(kind: str, *names: str) -> str:
         kind = "reference" if kind == "vote" and len(names) == 1 else kind
         return f"{kind}:{('@' if kind == 'state' else ',').join(names)}" if names else kind
 
-    return ", ".join(text(*spec) for spec in judge["oracles"])
+    return [text(*spec) for spec in judge["oracles"]]
 
 
 def digests(paths: Iterable[str], root: Path) -> dict[str, str]:
@@ -80,8 +87,9 @@ def carried_over(record: Record, root: Path, judge: dict[str, Any], inputs: str)
     """The evidence to add to, and why the stored one is void if it is. `inputs` is a digest of the records."""
     source = {file.path: file.sha256 for file in record.files}
     new: Evidence = {"source": source, "support": {}, "subject": _subject(record), "inputs": inputs}
-    new |= {"judge": judge, "oracle": oracle_text(judge), **dict.fromkeys(COUNTS, 0)}
+    new |= {"judge": judge, "oracle": ", ".join(oracle_texts(judge)), **dict.fromkeys(COUNTS, 0)}
     new |= {"epoch": 0, "replayed": None, "draws": {}, "ran": "0", "failed": "0", "used": [], "spent": []}
+    new |= {"examples": []}
     if (old := record.documents.get("campaign")) is None:
         return new, None
     old = new | old

@@ -15,18 +15,18 @@ from ..engine.workspace import Workspace
 from ..oracles.specs import parse_oracles
 from ..targets.inputs_target import InputsTarget
 from .evidence import ORACLE_OPTIONS
-from .workers import Crew
+from .workers import Workers
 
 
 @dataclass(frozen=True)
-class Venue:
+class CampaignSetup:
     root: Path
     folder: Path
     """Of the results."""
     record: Record
     judge: dict[str, Any]
     """The ORACLE_OPTIONS."""
-    crew: Crew
+    workers: Workers
 
     @property
     def program(self) -> str:
@@ -47,6 +47,9 @@ def judge_for(record: Record, given: dict[str, Any], is_replay: bool) -> dict[st
         remedy = "`pie assess` counts each once. For fresh draws, start with `pie run --call MODULE:NAME --inputs X`."
         raise UsageError("not-fresh", cause, remedy)
     options = record.meta["options"]
+    if options["inputs"] is None and not is_replay:
+        cause = "The stored run drew its inputs from type hints, which say nothing of how the function is really used."
+        raise UsageError("not-fresh", cause, "Give `pie run` a generator of realistic inputs: --inputs MODULE:NAME.")
     known = [options, record.documents.get("campaign", {}).get("judge") or options]
     base = next((one for one in known[:: -1 if is_replay else 1] if _real(one["oracles"])), options)
     judge = {name: base[name] if given.get(name) is None else given[name] for name in ORACLE_OPTIONS}
@@ -64,7 +67,9 @@ def _real(specs: list[list[str]]) -> list[list[str]]:
 
 
 @contextmanager
-def venue(root: Path, settings: Settings, record: Record, judge: dict[str, Any], timeout: float) -> Iterator[Venue]:
+def set_up(
+    root: Path, settings: Settings, record: Record, judge: dict[str, Any], timeout: float
+) -> Iterator[CampaignSetup]:
     if not 0 < timeout < float("inf"):
         raise UsageError("bad-setting", f"`timeout` is {timeout}.", "It must be a number of seconds above 0.")
     python = record.meta["interpreter"]
@@ -74,4 +79,6 @@ def venue(root: Path, settings: Settings, record: Record, judge: dict[str, Any],
     with tempfile.TemporaryDirectory(prefix="pie-", ignore_cleanup_errors=True) as scratch:
         sources = tuple(file.path for file in record.files)
         workspace = Workspace(root, sources, python, target, settings.seed, settings.fork, Path(scratch).resolve())
-        yield Venue(root, root / settings.out, record, judge, Crew(workspace, job_count(settings), timeout))
+        limits = {name: record.meta[name] for name in ("rules", "memory")}
+        workers = Workers(workspace, job_count(settings), timeout, limits)
+        yield CampaignSetup(root, root / settings.out, record, judge, workers)

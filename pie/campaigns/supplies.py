@@ -10,11 +10,11 @@ import numpy as np
 from ..core.model import case_set, members
 from ..parsing.profiles import Profile
 from ..planning.rates import Vector, anti_profile
+from ..planning.schedule import schedule
 from ..source.units import digest
 from .evidence import Evidence
 from .failures import Failure
 from .runtime.worker import Survey, Task
-from .schedule import schedule
 from .workers import Findings
 
 
@@ -83,6 +83,7 @@ def recorded(
         after = before | {"ran": f"{case_set(ran):x}", "failed": f"{case_set(failed):x}"}
         after["used"] = sorted({digests[case] for case in ran}) if failed else []
         after |= {"operational_cases": len(counted), "operational_failures": len(failed & counted)}
+        after["distinct"] = [len({digests[case] for case in some}) for some in (counted, failed & counted)]
         again, failed_again = before["replayed"]
         return after | {
             "other_cases": again + len(ran - counted),

@@ -17,6 +17,7 @@ from ..engine.workspace import Workspace, write_first
 from ..runtime.protocol import records
 from .runtime.worker import BLOCK, DONE, LOADING, RUNNING, Survey, Task
 
+TIMEOUT = 10.0
 _TICK = 0.02
 _LEAST_PREPARATION_SECONDS = 120.0
 _COMMAND_STRETCH = 10
@@ -44,20 +45,29 @@ class Findings:
     read: set[str] = field(default_factory=set)
     variety: tuple[int, int] | None = None
     survey: Survey | None = None
+    vetted: dict[str, object] = field(default_factory=dict)
 
     def failures(self) -> dict[int, Rejection]:
         return {position: self.rejections[position] for position in sorted(self.rejections) if position < self.done}
 
 
 @dataclass(frozen=True)
-class Crew:
+class Workers:
     workspace: Workspace
-    jobs: int
-    timeout: float
+    jobs: int = 1
+    timeout: float = TIMEOUT
+    limits: dict[str, Any] = field(default_factory=dict)
+    """The stored run's `rules` and `memory`. Before a run there are none, since its baseline sets them."""
+
+    def vet(self) -> dict[str, object]:
+        return self._finished({"vet": True}).vetted
 
     def survey(self) -> Findings:
+        return self._finished({})
+
+    def _finished(self, task: Task) -> Findings:
         findings = Findings()
-        with closing(_Worker(self, {}, findings)) as worker:
+        with closing(_Worker(self, task, findings)) as worker:
             while worker.is_working():
                 time.sleep(_TICK)
         return findings
@@ -82,22 +92,23 @@ class Crew:
 
 
 class _Worker:
-    def __init__(self, crew: Crew, task: Task, findings: Findings) -> None:
-        self._crew, self._task, self._findings = crew, task, findings
+    def __init__(self, workers: Workers, task: Task, findings: Findings) -> None:
+        self._workers, self._task, self._findings = workers, task, findings
         self.position = task.get("start", 0)
         self._killed_at: int | None = None
         self._start(task)
 
     def _start(self, task: Task) -> None:
-        workspace = self._crew.workspace
+        workspace = self._workers.workspace
         self._temporary = tempfile.TemporaryDirectory(prefix="", dir=workspace.scratch, ignore_cleanup_errors=True)
         folder = Path(self._temporary.name)
         (folder / "tmp").mkdir()
         setup = workspace.setup(folder)
-        setup["options"] = setup["options"] | {"task": task}
+        setup["options"] = setup["options"] | self._workers.limits | {"task": task}
         write_first(folder / "setup", setup)
         self._journal = (folder / "journal").open("w+b")
         self._unread = b""
+        self._blocked: tuple[int, int, str] | None = None
         with (folder / "marker").open("w+b", buffering=0) as file:
             file.write(bytes(16))
             self._map = mmap.mmap(file.fileno(), 0)
@@ -115,12 +126,15 @@ class _Worker:
         status = self._process.poll()
         before = self._state
         self._look()
+        if self._blocked:
+            self._go_past_blocked(*self._blocked)
+            return True
         now = time.monotonic()
         # Time for which pie itself was suspended is not held against the case.
         self._waited = self._waited + min(now - self._looked, 0.5) if self._state == before else 0.0
         self._looked = now
         position, phase = self._state
-        limit = self._crew.timeout if phase == RUNNING else max(self._crew.timeout, _LEAST_PREPARATION_SECONDS)
+        limit = self._workers.timeout if phase == RUNNING else max(self._workers.timeout, _LEAST_PREPARATION_SECONDS)
         if phase != DONE and (status is not None or self._waited > limit):
             how = f"did not finish within {limit:g} s" if status is None else f"crashed ({_ending(status)})"
             if phase != RUNNING:
@@ -148,9 +162,24 @@ class _Worker:
                     self._findings.variety = distinct, drawn
                 case "survey", survey:
                     self._findings.survey = survey
+                case "vetted", vetted:
+                    self._findings.vetted = vetted
+                case "blocked", position, phase, reason:
+                    self._blocked = position, phase, reason
+                    break  # if it was a child that was stopped, the worker has gone on, and that is done again
                 case "error", code, *texts:
                     kind: type[PieError] = UsageError if code == UsageError.exit_code else TargetError
                     raise kind(*texts)
+
+    def _go_past_blocked(self, position: int, phase: int, reason: str) -> None:
+        """The case counts as a failure: leaving it out would drop just the unusual inputs from the evidence."""
+        if phase != RUNNING:
+            cause = f"The guard stopped the program, its oracle or its generator, which {reason}."
+            raise TargetError("blocked", cause, "Give `pie run` the same --oracle, so that it sees what they need.")
+        self.position = position
+        self._replace(
+            position, f"was stopped by the guard: it {reason}, unlike any case of `pie run`", was_killed=False
+        )
 
     def _replace(self, position: int, how: str, was_killed: bool) -> None:
         if position in self._findings.deaths:

@@ -10,7 +10,7 @@ import click
 from ..core.errors import UsageError
 from ..parsing.numerals import parse_number
 from . import GATE_FAILED
-from ._shared import json_option, out_option, print_json
+from ._shared import json_option, out_option, out_suffix, print_json
 
 if TYPE_CHECKING:
     from ..estimates.analysis import Analysis
@@ -27,23 +27,24 @@ def _number_option(name: str, metavar: str, help: str) -> Callable[[_Command], _
 
 
 @click.command("assess", short_help="Say what the passing tests prove, and whether that is enough.")
-@click.argument("scope", required=False)
+@click.argument("scope", nargs=-1)
 @_number_option("--prior", "A0", "The probability of no fault, before testing.  [default: 0.5]")
-@_number_option("--tests", "T", "Independent tests made.  [default: the campaign's, or the run's passing cases]")
-@_number_option("--failures", "R", "How many of those tests failed.  [default: the campaign's, or 0]")
+@_number_option("--tests", "T", "Cases drawn from real use and checked.  [default: the stored evidence]")
+@_number_option("--failures", "R", "How many of those tests failed.  [default: as stored, or 0]")
 @_number_option(
     "--requirement", "THETA_R", "The highest acceptable failure probability; 0 for no fault.  [default: 1e-3]"
 )
 @_number_option("--target", "P", "Accept if the requirement is met with this probability; else exit with 1.")
 @_number_option("--lifetime", "N", "Also give the probability of no failure in N demands.")
 @_number_option("--oracle-coverage", "C", "The share of failures that the tests' oracle notices.  [default: 1]")
-@_number_option("--bound-error", "EPSILON", "The chance that a bound is wrong.  [default: from `pie calibrate`]")
+@_number_option("--bound-error", "EPSILON", "The chance that a bound says nothing of a real fault.  [default: 0.27]")
 @click.option(
     "--shape",
     type=click.Choice(["log-uniform", "point", "uniform"]),
     help="How a fault's failure probability lies between its bound and 1.  [default: log-uniform]",
 )
 @click.option("--trust-waivers", is_flag=True, help="Do not count waived and excluded code as blind.")
+@click.option("--random-sample", is_flag=True, help="The recorded inputs are a random sample of real use.")
 @_number_option("--lower-bound", "H", "Use this one bound, and no stored run.")
 @_number_option("--cut-from", "H0", "--prior was for this smaller bound; what --lower-bound cuts off is added to it.")
 @click.option("--prior-table", metavar="FILE", help="Use this prior (columns theta, probability), and no stored run.")
@@ -57,10 +58,11 @@ def command(
 ) -> None:
     """Say how sure the passing tests let you be, and what it would take to be sure enough.
 
-    SCOPE is a file, a folder, a function or class, or FILE::FUNCTION; without it, the whole program. Numbers may be
-    typed as 1e6, 1_000_000 or 99%.
+    SCOPE is files, folders, modules, functions or classes, MODULE:FUNCTION or FILE::FUNCTION. Without it, pie assesses
+    the whole program, or after `pie run --call` the function and what it can call. Numbers may be typed as 1e6,
+    1_000_000 or 99%.
     """
-    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    given = {name: value for name, value in options.items() if value is not None and value is not False and value != ()}
     if paper_plots is not None:
         if given or plots is not None:
             cause = "--paper-plots draws with the papers' own values, and makes no assessment."
@@ -69,7 +71,7 @@ def command(
         print_json({"files": paths}) if as_json else click.echo("\n".join(paths))
         return
 
-    from ..assessment.assessing import assess
+    from ..api.assessing import assess
     from ..reports.terminal.assessment import assessment_text
 
     analysis = None if given.keys() & {"lower_bound", "prior_table"} else _load(out)
@@ -82,7 +84,7 @@ def command(
     if plots is not None:
         written = assessment.save_plots(plots)
         click.echo(f"Wrote {len(written)} files of plots to {plots}", err=True)
-    print_json(assessment.to_json()) if as_json else click.echo(assessment_text(assessment))
+    print_json(assessment.to_json()) if as_json else click.echo(assessment_text(assessment, out_suffix(out)))
     if assessment.accepted is False:
         ctx.exit(GATE_FAILED)
 

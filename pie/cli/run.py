@@ -27,8 +27,13 @@ class _RunCommand(click.Command):
 @click.option(
     "--command", metavar="LINE", help="Run this Python command on --inputs: each as the file {}, or on stdin."
 )
-@click.option("--inputs", metavar="X", help="A generator or strategy as MODULE:NAME, a JSONL or CSV file, or a folder.")
+@click.option(
+    "--inputs",
+    metavar="X",
+    help="A generator or strategy as MODULE:NAME, a JSONL or CSV file, or a folder.  [default: from the type hints]",
+)
 @click.option("--samples", type=click.IntRange(min=1), metavar="N", help="Inputs.  [default: 1000; for a command 100]")
+@click.option("--random-sample", is_flag=True, default=None, help="Recorded inputs are a random sample of real use.")
 @oracle_options
 @click.option("--profile", metavar="FILE", help="Weights of cases or partitions, as CSV, JSON or TOML.")
 @click.option("--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="Trials at once.  [default: all cores]")

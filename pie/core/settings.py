@@ -35,6 +35,7 @@ class Settings:
     command: str | None = None
     inputs: str | None = None
     samples: int | None = None
+    random_sample: bool = False
     oracle: tuple[str, ...] = ()
     tolerance: float | None = None
     abs_tolerance: float | None = None
@@ -54,7 +55,7 @@ _SWITCH = ("true or false", lambda value: isinstance(value, bool))
 _PATH = ("a path", lambda value: isinstance(value, str) and bool(value))
 _VALID: dict[str, tuple[str, Callable[[Any], bool]]] = {
     **dict.fromkeys(("source", "pytest_args", "exclude", "oracle"), _TEXTS),
-    **dict.fromkeys(("ignore_logging", "exhaustive", "fork"), _SWITCH),
+    **dict.fromkeys(("ignore_logging", "exhaustive", "fork", "random_sample"), _SWITCH),
     **dict.fromkeys(("out", "python", "inputs", "profile"), _PATH),
     **dict.fromkeys(("jobs", "samples"), ("a whole number from 1", lambda value: _is_integer(value) and value >= 1)),
     **dict.fromkeys(("tolerance", "abs_tolerance"), ("a number from 0, such as 1e-6", _is_size)),

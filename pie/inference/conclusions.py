@@ -9,7 +9,7 @@ from .priors import Prior
 
 @dataclass(frozen=True)
 class Figures:
-    """Wherever Θ matters, a blind fault counts as failing on every demand."""
+    """Each has the unknown faults at the Θ that is worst for it."""
 
     p_correct: float
     p_success: float
@@ -20,7 +20,7 @@ class Figures:
     tau: float
     """The expected Θ, given a fault."""
     tau_not_blind: float | None
-    """The same, given a fault that is not blind. None if nothing is known of those."""
+    """The same, given a fault that its bound describes. None if there is no such fault."""
     survival: float | None
     """Over the lifetime, if there is one."""
     confidence: float
@@ -73,7 +73,7 @@ def figures_of(
         ceiling=0.0 if is_faulty else prior.ceiling,
         expected_failure=posterior.expected_failure,
         tau=posterior.tau,
-        tau_not_blind=update(_without_blind(prior), evidence, requirement).tau if is_measured else None,
+        tau_not_blind=update(_without_unknown(prior), evidence, requirement).tau if is_measured else None,
         survival=None if lifetime is None else posterior.survival(lifetime),
         confidence=confidence,
         squeeze_play=squeeze,
@@ -84,18 +84,19 @@ def figures_of(
     )
 
 
-def _without_blind(prior: Prior) -> Prior:
-    return replace(prior, weights=prior.weights / prior.weights.sum(), blind=0.0)
+def _without_unknown(prior: Prior) -> Prior:
+    return replace(prior, weights=prior.weights / prior.weights.sum(), blind=0.0, bound_error=0.0)
 
 
 def needs_of(prior: Prior, evidence: Evidence, requirement: float, target: float, lowest: float) -> Needs:
     is_faulty = bool(evidence.failures) or prior.refuted
     noticed = single.absolute_testability(lowest, evidence.oracle_coverage)
+    may_be_correct = prior.correct and not is_faulty
     return Needs(
         tests=inverse.tests_needed(prior, evidence, requirement, target),
         tests_for_p_correct=inverse.tests_needed(prior, evidence, 0, target),
         tests_for_confidence=None if is_faulty else single.tests_for_confidence(noticed, target),
         prior=inverse.prior_needed(prior, evidence, requirement, target),
         lower_bound=inverse.bound_needed(prior, evidence, target),
-        blind_share=None if is_faulty or not prior.correct else inverse.blind_allowed(prior.correct, target),
+        blind_share=inverse.blind_allowed(prior.correct, target, prior.bound_error) if may_be_correct else None,
     )

@@ -64,7 +64,7 @@ def _requirement_mark(requirement: float) -> tuple[tuple[str, float], ...]:
 
 
 def _prior_against_posterior(prior: Prior, evidence: Evidence, requirement: float, low: float) -> Chart:
-    """Cumulative, since that shows the mass at Θ = 0, the blind share and a prior of points alike."""
+    """Cumulative, since that shows the mass at Θ = 0, the unknown share and a prior of points alike."""
     steps = prior.bounds if prior.shape == "point" and prior.bounds.size < POINTS else prior.bounds[:1]
     rates = log_steps(low, 1 - 1e-9, requirement, *steps, *(steps * (1 - 1e-9)))
     before = replace(prior, refuted=False)
@@ -72,19 +72,19 @@ def _prior_against_posterior(prior: Prior, evidence: Evidence, requirement: floa
         curve("prior", rates, (update(before, Evidence(0), rate).p_success for rate in rates), 1, 1),
         curve("posterior", rates, (update(prior, evidence, rate).p_success for rate in rates), 0),
     ]
-    title = "Belief before and after the tests" + " (the gap below 1 is blind)" * bool(prior.blind)
+    title = "Belief before and after the tests" + " (unknown faults at their worst)" * bool(prior.unknown)
     return Chart(title, RATE, "Probability that Θ is at most this", tuple(curves), _requirement_mark(requirement))
 
 
 def _against_tests(prior: Prior, evidence: Evidence, requirement: float, goal: tuple[tuple[str, float], ...]) -> Chart:
     enough = 10 / float(prior.bounds[0]) if prior.bounds.size else 0
-    most = min(max(100 * evidence.tests, enough, 1000), MOST_TESTS)
+    most = min(max(100 * evidence.tests, enough, 10 / (requirement or 1), 1000), MOST_TESTS)
     steps = log_steps(max(evidence.failures, 1), most, evidence.tests)
     tests = sorted({min(max(round(step), evidence.failures), MOST_TESTS) for step in steps})
     posteriors = [update(prior, replace(evidence, tests=number), requirement) for number in tests]
-    has_ceiling = prior.blind and not evidence.failures and not prior.refuted
+    has_ceiling = prior.unknown and not evidence.failures and not prior.refuted
     return Chart(
-        "What more passing tests would prove",
+        "What more passing tests would prove" if evidence.operational else "What a longer fixed suite would prove",
         "T, the number of tests",
         "Probability",
         _both(tests, posteriors, ""),

@@ -1,7 +1,7 @@
 """The inverse questions: what would it take to reach a target? Each answer is None when nothing of its kind would."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from scipy.special import expit, logit
 
@@ -14,8 +14,8 @@ from .values import MOST_TESTS
 def tests_needed(prior: Prior, evidence: Evidence, requirement: float, target: float) -> int | None:
     """The fewest tests in all at which Psucc reaches the target, if no more fail. For P(correct), require 0.
 
-    Where some faults are blind, Psucc can rise above the ceiling and sink back to it as tests rule out the
-    acceptable faults too, so the answer may lie in a window that a plain bisection would miss.
+    With a fixed suite, Psucc can rise above the ceiling and sink back to it as tests rule out the acceptable faults
+    too, so the answer may lie in a window that a plain bisection would miss.
     """
 
     def after(passes: int) -> Posterior:
@@ -43,9 +43,10 @@ def prior_needed(prior: Prior, evidence: Evidence, requirement: float, target: f
         return 0.0
     if evidence.failures or prior.refuted:
         return None
-    # The risk is P(faulty) times the unacceptable share, so P(faulty) may be at most this.
-    allowed = (1 - target) / faulty.unacceptable
-    return max(float(expit(faulty.log_likelihood - logit(allowed))), math.ulp(0))
+    # The prior odds and the acceptable faults together must outweigh the unacceptable ones by the target's odds.
+    wanted = float(logit(target)) + faulty.log_unacceptable
+    missing = -math.expm1(faulty.log_acceptable - wanted)
+    return max(float(expit(wanted + math.log(missing))), math.ulp(0))
 
 
 def bound_needed(prior: Prior, evidence: Evidence, target: float) -> float | None:
@@ -62,6 +63,23 @@ def bound_needed(prior: Prior, evidence: Evidence, target: float) -> float | Non
     return first_real(is_enough, NEAR_ZERO, 1.0) if is_enough(1.0) else None
 
 
-def blind_allowed(correct: float, target: float) -> float:
+def blind_allowed(correct: float, target: float, bound_error: float = 0.0) -> float | None:
     """The largest share of blind locations under which the ceiling still reaches the target."""
-    return 1.0 if correct >= target else correct * (1 - target) / (target * (1 - correct))
+    if correct >= target:
+        return 1.0
+    unknown = correct * (1 - target) / (target * (1 - correct))
+    return (unknown - bound_error) / (1 - bound_error) if unknown >= bound_error else None
+
+
+@dataclass(frozen=True)
+class Worth:
+    """The passing operational cases that reach the target. The difference is what measuring testability saves."""
+
+    with_testability: int | None
+    without_testability: int | None
+
+
+def worth_of(prior: Prior, oracle_coverage: float, requirement: float, target: float) -> Worth:
+    """For a program that has not been seen to fail."""
+    fresh, draws = replace(prior, refuted=False, rates_known=True), Evidence(0, 0, oracle_coverage)
+    return Worth(*(tests_needed(one, draws, requirement, target) for one in (fresh, fresh.without_bounds())))

@@ -30,7 +30,9 @@ class Prior:
     """Positive and rising."""
     weights: Array
     blind: float
-    """The share of faults that pass any number of tests, and of whose Θ nothing is known. With `weights` it makes 1."""
+    """The share of faults at locations that have no positive bound. With `weights` it makes 1."""
+    bound_error: float = 0.0
+    """ε, the chance that a location's bound says nothing of a real fault there."""
     rates_known: bool = True
     """When false, the bounds say how soon tests rule a fault out, but one that is left may have any Θ."""
     refuted: bool = False
@@ -58,9 +60,18 @@ class Prior:
         return cls(probability("prior", correct), shape, distinct, summed, float(shares[~is_seen].sum() / total))
 
     @property
+    def unknown(self) -> float:
+        """u, the share of faults of whose Θ nothing is known."""
+        return self.blind + self.bound_error * (1 - self.blind)
+
+    @property
     def ceiling(self) -> float:
         """The P(correct) that passing tests approach."""
-        return self.correct / (self.correct + (1 - self.correct) * self.blind) if self.correct else 0.0
+        return correct_if_passing(self.correct, self.unknown)
+
+    def without_bounds(self) -> Self:
+        """What would be believed if testability had not been measured."""
+        return replace(self, bounds=self.bounds[:0], weights=self.weights[:0], blind=1.0)
 
     def at_bounds(self) -> Self:
         """Every fault is as hard to find as its bound allows."""
@@ -73,6 +84,11 @@ class Prior:
     def with_one_bound(self, bound: float) -> Self:
         """Every location, blind or not, has this positive bound."""
         return replace(self, bounds=np.array([bound]), weights=np.ones(1), blind=0.0)
+
+
+def correct_if_passing(correct: float, share: float) -> float:
+    """P(correct) after tests that this share of faults would pass, and the others fail."""
+    return correct / (correct + (1 - correct) * share) if correct else 0.0
 
 
 def correct_after_cut(correct: float, old_bound: float, new_bound: float) -> float:

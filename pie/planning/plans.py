@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..campaigns.schedule import schedule
 from ..core.errors import UsageError
 from ..estimates.analysis import Analysis
 from ..estimates.weighing import drawn_partitions
 from .rates import Rates, Vector, anti_profile, normalised
 from .regions import failure_regions, rates_under
+from .schedule import schedule
 from .sensitivity import Sensitivity, drifted, sensitivity
 
 _DRIFTS = (0.01, 0.1, 0.5)

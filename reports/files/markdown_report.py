@@ -7,9 +7,10 @@ from ...advice.hotspots import Hotspot, hotspots
 from ...assessment.assessing import Assessment
 from ...core.words import counted
 from ...estimates.regions import regions
-from ..assessment_rows import conclusion, main_rows, verdict
+from ..assessment_rows import figure_rows
 from ..contents import HIDING, Contents, prose_and_code, shortened
 from ..diffs import mutant_diff
+from ..headline import grounds, verdict
 from ..wording import percent, printable
 
 MOST_BYTES = 60_000  # a comment holds 65,536 characters, and the user may add some
@@ -81,11 +82,12 @@ def _files(contents: Contents, most: int) -> Iterator[str]:
 
 def _assessment(assessment: Assessment) -> Iterator[str]:
     yield "### What the tests prove"
-    if decided := verdict(assessment):
-        yield f"**{decided}**"
-    yield conclusion(assessment)
-    yield "<details><summary>Figures, caveats and assumptions</summary>"
-    yield _table(("Figure", "Value:", "Meaning"), main_rows(assessment))
+    yield f"**{_prose(verdict(assessment))}**"
+    step = assessment.next_step
+    lines = [f"**{label}:** {_prose(text)}" for label, text in (*grounds(assessment), ("Next", step.text))]
+    yield "\n".join(f"- {line}" for line in lines) + (f" {_code(step.command)}" if step.command else "")
+    yield "<details><summary>Details: figures, caveats and assumptions</summary>"
+    yield _table(("Figure", "Value:", "Meaning"), figure_rows(assessment))
     sentences = (*(caveat.text for caveat in assessment.caveats), *assessment.assumptions)
     yield "\n".join(f"- {_prose(sentence)}" for sentence in sentences)
     yield "</details>"

@@ -26,6 +26,10 @@ def svg(name: str, chart: Chart) -> str:
     return text.replace("<svg", f'<svg role="img" aria-label="{escape(chart.title)}" stroke-linejoin="round"', 1)
 
 
+def svgs(charts: Mapping[str, Chart]) -> dict[str, str]:
+    return {name: svg(name, chart) for name, chart in charts.items()}
+
+
 def save(charts: Mapping[str, Chart], folder: Path) -> list[Path]:
     paths = []
     try:

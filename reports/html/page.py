@@ -13,10 +13,9 @@ from ...core.words import counted
 from ...estimates.analysis import Analysis
 from ...estimates.locations import NOT_TRIED
 from ...estimates.regions import regions
-from .. import assessment_rows
+from .. import assessment_rows, headline
 from ..contents import HIDING, Contents, prose_and_code, shortened
-from ..terminal.assessment import chance
-from ..wording import number, percent
+from ..wording import chance, number, percent
 from . import charts as page_charts
 from .data import edit_parts, page_data
 
@@ -27,6 +26,8 @@ _HOTSPOTS = 15
 
 def html_text(contents: Contents) -> str:
     from jinja2 import Environment, FunctionLoader, StrictUndefined
+
+    from ..files.plots import svgs
 
     environment = Environment(
         loader=FunctionLoader(_template),
@@ -46,6 +47,8 @@ def html_text(contents: Contents) -> str:
         meta=analysis.record.meta,
         assessment=contents.assessment,
         rows=assessment_rows,
+        headline=headline,
+        plots=list(svgs(contents.assessment.charts()).values()) if contents.assessment else [],
         charts=page_charts,
         hotspots=list(_hotspots(analysis)),
         regions=len(regions(analysis.locations)),

@@ -1,11 +1,15 @@
 """The text of `pie calibrate`."""
 
+from textwrap import fill
+
+from ...calibration.bound_error import UNCALIBRATED
 from ...calibration.results import Calibration, FaultCheck
 from ...core.words import counted
 from ..wording import number, percent, printable
 
 _MOST_ROWS = 40
 _MOST_MUTANTS = 5
+_WIDTH = 100
 _NAME_WIDTH = 70
 _NOT_JUDGED = {
     "zero-bound": "revealed, but the bound was 0 and so could not fail",
@@ -19,18 +23,11 @@ _ORDER = ("missed", "unrevealed", "unmeasured", "held", "zero-bound", "not-appli
 
 def calibration_text(calibration: Calibration, plot: str) -> str:
     is_real = calibration.kind != "cross-validation"
-    parts = [_faults(calibration) if is_real else _operators(calibration), _verdict(calibration)]
+    parts = [_headline(calibration), _faults(calibration) if is_real else _operators(calibration), _rest(calibration)]
     ending = [*calibration.notes, f"Predicted against observed: {plot}"]
-    if calibration.stored:
-        summary = calibration.summary
-        ending.insert(
-            0,
-            f"`pie assess` now has a measured miss rate: ε = {number(summary.epsilon)}, and at most"
-            f" {number(summary.epsilon_upper)} with {_level(calibration)} confidence.",
-        )
     if not is_real:
         ending.append("These faults are mutants. To try real ones: pie calibrate --faults DIR, or --from-git RANGE")
-    return printable("\n\n".join("\n".join(lines) for lines in (*parts, ending)))
+    return printable("\n\n".join("\n".join(lines) for lines in (*parts, ending) if lines))
 
 
 def _level(calibration: Calibration) -> str:
@@ -70,25 +67,43 @@ def _operators(calibration: Calibration) -> list[str]:
     return lines + (["", "Furthest below their bound:", *_rows(wrong[:_MOST_MUTANTS])] if wrong else [])
 
 
-def _verdict(calibration: Calibration) -> list[str]:
+def _headline(calibration: Calibration) -> list[str]:
     summary = calibration.summary
-    if summary.share_held_interval and summary.tightness_quartiles:
-        low, high = map(percent, summary.share_held_interval)
-        first, third = map(percent, summary.tightness_quartiles)
-        lines = [
-            f"The bound held for {summary.held:,} of {counted(summary.judged, 'revealed fault')} with a positive bound:"
-            f" {percent(summary.share_held)} ({_level(calibration)} interval {low} to {high}).",
-            f"The median bound was {percent(summary.tightness)} of the observed failure rate"
-            f" (quartiles {first} and {third}).",
-        ]
-        if easy := summary.judged - calibration.could_miss:
-            lines.append(f"For {easy:,} of them, a single failing case was enough to meet the bound.")
+    if summary.could_miss:
+        said = (
+            f"Of {counted(summary.could_miss, 'fault')} that could have missed the bound, {summary.missed:,} did:"
+            f" {percent(summary.epsilon)}, and at most {percent(summary.epsilon_upper)} with {_level(calibration)}"
+            " confidence."
+        )
+    elif summary.judged:
+        said = "No fault could have missed its bound, so this says nothing about the bounds."
     else:
-        lines = ["No fault was both revealed and under a positive bound, so this gives no miss rate."]
+        said = "No fault was both revealed and under a positive bound, so this gives no miss rate."
+    if easy := summary.judged - summary.could_miss:
+        said += f" For {counted(easy, 'fault')} that held, one failing case met the bound, so that is no evidence."
+    return [fill(said, _WIDTH), *([fill(_consequence(calibration), _WIDTH)] if calibration.stored else [])]
+
+
+def _consequence(calibration: Calibration) -> str:
+    error = "ε, the chance that a bound says nothing of a real fault,"
+    if calibration.bound_error != UNCALIBRATED:
+        return f"`pie assess` now takes {error} to be {number(calibration.bound_error)}, not {UNCALIBRATED}."
+    why = "Mutants cannot" if calibration.kind == "cross-validation" else "That is too little evidence to"
+    return f"`pie assess` leaves {error} at {UNCALIBRATED}. {why} lower it."
+
+
+def _rest(calibration: Calibration) -> list[str]:
+    summary, lines = calibration.summary, []
+    if summary.tightness_quartiles:
+        first, third = map(percent, summary.tightness_quartiles)
+        lines.append(
+            f"The median bound was {percent(summary.tightness)} of the observed failure rate"
+            f" (quartiles {first} and {third})."
+        )
     if summary.unrevealed_with_bound:
         lines.append(
-            f"No case revealed {counted(summary.unrevealed_with_bound, 'fault')} with a positive bound. If such edits"
-            f" do harm, the bound held for {percent(summary.share_held_counting_unrevealed)}."
+            f"No case revealed {counted(summary.unrevealed_with_bound, 'fault')} with a positive bound. If such an edit"
+            " does harm, it is a miss too."
         )
     rest = [
         f"  {count:>6,} {_NOT_JUDGED[name]}"

@@ -31,7 +31,10 @@ def campaign_text(campaign: Campaign, options: str = "") -> str:
 def _evidence(campaign: Campaign) -> Iterator[str]:
     yield "Evidence for this source, in all"
     failures = counted(campaign.operational_failures, "failure")
-    yield f"  {counted(campaign.operational_cases, 'fresh operational case')}, {failures}"
+    if campaign.evidence_kind == "operational":
+        yield f"  {counted(campaign.operational_cases, 'fresh operational case')}, {failures}"
+    else:
+        yield f"  a fixed suite of {counted(campaign.operational_cases, 'recorded input')}, {failures}"
     if campaign.other_cases:
         failures = counted(campaign.other_failures, "failure")
         yield f"  {counted(campaign.other_cases, 'other case')}, {failures}; passing these adds nothing to Psucc"

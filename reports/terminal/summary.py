@@ -10,7 +10,7 @@ from ...core.words import counted
 from ...estimates.analysis import Analysis
 from ...estimates.regions import Region
 from ..wording import CAUSES, percent, printable
-from .assessment import chance
+from .assessment import decision_lines, step_lines
 from .layout import labelled
 
 _REGIONS_SHOWN = 4
@@ -29,9 +29,10 @@ def summary_text(analysis: Analysis, regions: Sequence[Region], assessment: Asse
             _headline(analysis),
             _caveats(analysis),
             _regions(analysis, shown),
-            _proof(analysis, assessment),
-            _next(analysis, options),
         ]
+        # That the program fails matters more than where another fault could hide.
+        parts.insert(0 if assessment.is_faulty else len(parts), _proof(analysis, assessment))
+        parts.append(_next(analysis, assessment, options))
     return printable("\n\n".join(filter(None, ("\n".join(part) for part in parts))))
 
 
@@ -62,7 +63,7 @@ def _caveats(analysis: Analysis) -> Iterator[str]:
         step = "`pie merge` joins the shards" if shard else "`pie run` goes on from here"
         yield f"Incomplete: {counted(analysis.untried, 'fault')} not tried yet. {step}."
     for status in ("failing", "flaky"):
-        if ids := analysis.left_out(status):
+        if (ids := analysis.left_out(status)) and analysis.record.meta["diff"] is not None:  # else the decision does
             more = f" and {len(ids) - _NAMES_SHOWN:,} more" if len(ids) > _NAMES_SHOWN else ""
             yield f"Left out, {status}: {', '.join(ids[:_NAMES_SHOWN])}{more}"
     unmeasured = list(analysis.unmeasured_files.items())
@@ -86,40 +87,21 @@ def _regions(analysis: Analysis, regions: Sequence[Region]) -> Iterator[str]:
 
 
 def _proof(analysis: Analysis, assessment: Assessment) -> Iterator[str]:
-    figures, evidence, noun = assessment.figures, assessment.evidence, case_noun(analysis)
-    codes = {caveat.code for caveat in assessment.caveats}
-    yield f"What the passing {noun}s prove"
-    if assessment.evidence_source == "none":
-        yield "  Nothing yet: the original's own output cannot show that it is right. That takes a real oracle."
+    if any(caveat.code == "diff" for caveat in assessment.caveats):
+        yield "A --diff run cannot say what the tests prove about the whole program."
         return
-    if "diff" in codes:
-        yield "  A --diff run cannot say for the whole program. Run without --diff to find out."
-        return
-    if "campaign-failures" in codes:
-        yield "  P(correct) 0, since the campaign saw this code fail"
-    else:
-        moved = "up from" if chance(figures.p_correct) != chance(assessment.prior) else "no more than"
-        yield f"  P(correct) {chance(figures.p_correct)}, {moved} a prior of {assessment.prior:g}"
-        if figures.ceiling < 1:
-            yield f"  Ceiling    {chance(figures.ceiling)}, the most that any number of such {noun}s could prove"
-    yield f"  Psucc      {chance(figures.p_success)}, the chance that at most {assessment.requirement:g} of cases fail"
-    drawn = counted(evidence.tests, noun) + " of the campaign" * (assessment.evidence_source == "campaign")
-    yield f"  Assumes one simple fault, and {drawn} drawn independently, as in real use."
-    if assessment.evidence_source == "suite" and assessment.run and figures.p_correct:
-        fixed = chance(assessment.run.p_correct_fixed_suite)
-        yield f"  Going by the mutants that passed, which needs no independence, P(correct) is {fixed}."
-    if codes & {"failing", "flaky"}:
-        yield f"  Also assumes that the failing or flaky {noun}s are to blame, and not the program."
-    if "weaker-oracle" in codes:
-        yield "  These may be too high: the campaign's oracle may notice less than the run's."
-    if codes & {"incomplete", "unmeasured-files", "waivers", "excluded"}:
-        yield "  Code that was not measured, or is waived or excluded, counts as hiding every fault."
+    yield from decision_lines(assessment)
+    for caveat in assessment.caveats:
+        if caveat.code in ("repeats", "unreviewed", "not-fresh"):
+            yield from labelled("", caveat.text, 3)
 
 
-def _next(analysis: Analysis, options: str) -> Iterator[str]:
-    if best := hotspots(analysis, top=1):
+def _next(analysis: Analysis, assessment: Assessment, options: str) -> Iterator[str]:
+    """For a test suite, the test to write. A function's next step, and a failing test's, is the assessment's."""
+    is_urgent = assessment.is_faulty or any(caveat.code == "failing" for caveat in assessment.caveats)
+    if case_noun(analysis) == "test" and not is_urgent and (best := hotspots(analysis, top=1)):
         yield from labelled("Next:", best[0].remedy, 0)
         yield f"{'':<9}pie explain {shlex.quote(best[0].place)}{options}"
-        yield "More:    `pie hotspots` ranks every such place, and `pie assess` says what would be enough."
-    elif analysis.complete:
-        yield f"Next:    pie assess --target 99%{options}"
+    else:
+        yield from step_lines(assessment, options)
+    yield "More:    `pie hotspots` ranks where a bug could hide, and `pie assess` explains the decision."

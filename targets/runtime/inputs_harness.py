@@ -72,6 +72,7 @@ class InputsHarness:
                 self._inputs = source.cases(seed, options["samples"])
             self._transcript = {
                 "ids": [input.label() for input in self._inputs],
+                "keys": [input.checksum() for input in self._inputs],
                 "inputs": list(map(tuple, self._inputs)),
                 "versions": list(map(self._subject.versions, self._inputs)),
                 "outputs": [None] * len(self._inputs),
@@ -101,7 +102,7 @@ class InputsHarness:
         return list(self._transcript["ids"])
 
     def case_keys(self) -> list[int]:
-        return []
+        return list(self._transcript["keys"])
 
     def align(self, known_ids: list[str], known_keys: list[int], thorough: bool) -> list[int | None]:
         return list(range(len(known_ids)))
@@ -112,7 +113,7 @@ class InputsHarness:
     def test_files(self) -> list[str]:
         """The modules that the options name for inputs and oracles, unless the program is in one of them."""
         options = self._setup["options"]
-        names = [options["inputs"], *(name for kind, *rest in options["oracles"] for name in _named(kind, rest))]
+        names = [options["inputs"] or "", *(name for kind, *rest in options["oracles"] for name in _named(kind, rest))]
         return sorted({file for name in names for file in _files_of(name)} - _program_files(options))
 
     def warm_up(self) -> None:

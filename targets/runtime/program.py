@@ -4,6 +4,7 @@ import json
 import pickle
 from base64 import b64decode, b64encode
 from collections.abc import Callable, Sequence
+from hashlib import blake2b
 from typing import Any, NamedTuple, Protocol
 
 from ...core.errors import UsageError
@@ -35,6 +36,12 @@ class Input(NamedTuple):
     def arguments(self) -> Arguments:
         """A fresh copy each time."""
         return pickle.loads(self.data) if isinstance(self.data, bytes) else self.data
+
+    def checksum(self) -> int:
+        """Equal for inputs with equal arguments, whatever their names."""
+        args, kwargs = self.arguments()
+        text = ascii(frozen((args, dict(sorted(kwargs.items())))))
+        return int.from_bytes(blake2b(text.encode(), digest_size=7).digest())
 
     def label(self) -> str:
         """The case's id: its name and, where that is only a number, its arguments."""

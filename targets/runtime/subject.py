@@ -11,6 +11,7 @@ from ...oracles.runtime.panel import Panel
 from ...oracles.runtime.run import Output
 from ...runtime.protocol import Setup
 from .function import Function
+from .hints import strategy_from_hints
 from .inputs import Generated, Recorded, find_inputs
 from .program import Input, Program
 
@@ -40,6 +41,8 @@ class Subject:
         return self.sampled_inputs(None)
 
     def sampled_inputs(self, sample: tuple[int, int] | None) -> Recorded | Generated:
+        if self._options["inputs"] is None:
+            return Generated("the type hints", {"": strategy_from_hints(self._options["call"])}, self.program)
         return find_inputs(self._options["inputs"], self.program, sample)
 
     @cached_property

@@ -15,4 +15,4 @@ def test_the_example_goes_from_no_tests_through_a_million_cases_to_acceptance(pr
             command, *shown = step.splitlines()
             outputs.append(project.pie(*shlex.split(command)).stdout)
             assert [line for line in shown if line not in outputs[-1]] == [], outputs[-1]
-    assert any("1,000,000 tests of the campaign" in output and "ACCEPT" in output for output in outputs)
+    assert any("1,000,000 fresh draws of the campaign" in output and "ACCEPT" in output for output in outputs)

@@ -38,7 +38,7 @@ def test_the_decision_is_in_words_and_in_the_exit_code(pie):
     assert "DO NOT ACCEPT. The probability that there is no fault is 0.9899" in refused
     assert "6,789      in all: 1 more" in refused
     assert "not a probability of correctness" in refused
-    assert "\nACCEPT." in pie(f"{question} --requirement 0 --tests 6789").stdout
+    assert pie(f"{question} --requirement 0 --tests 6789").stdout.startswith("ACCEPT.")
     assert json.loads(pie(f"{question} --requirement 0 --tests 1 --json", code=1).stdout)["accepted"] is False
 
 
@@ -114,11 +114,11 @@ def test_a_real_run_is_assessed_from_its_own_bounds(project):
         }
     )
     screen = project.pie("run", "--jobs", "1").stdout
-    assert "Ceiling    0.667" in screen
-    assert "Assumes one simple fault, and 20 tests drawn independently" in screen
+    assert (screen.count("ACCEPT"), screen.count("Next:"), screen.count("robability")) == (1, 1, 1)
+    assert "A fixed suite of" in screen
     refused = project.pie("assess", "--target", "99%", code=1).stdout
-    assert "no number of tests is enough" in refused
+    assert "no fixed suite is long enough" in refused
     assert "shop.py:5  spare  (1 unexecuted)" in refused
-    result = project.json("assess", "double", "--target", "99%")
-    assert (result["accepted"], result["scope"], result["tests"]) == (True, "shop.py::double", 20)
-    assert result["confidence"] == pytest.approx(1 - (1 - result["lower_bound"]) ** 20)
+    result = project.json("assess", "shop:double", "--target", "99%", "--tests", "5000")
+    assert (result["accepted"], result["scope"], result["tests"]) == (True, "shop.py::double", 5000)
+    assert result["confidence"] == pytest.approx(1 - (1 - result["lower_bound"]) ** 5000)

@@ -49,12 +49,18 @@ def helper(bug="pass"):
     return {"helper.py": HELPER.replace("BUG", bug)}
 
 
+def log_of(project):
+    """The run writes to it too, or the guard would keep a campaign from it."""
+    (log := project.root.with_suffix(".seen")).touch()
+    return log
+
+
 @pytest.fixture(scope="module")
 def analysed(module_project):
     files = {"program.py": PROGRAM, "usage.py": USAGE, "profile.csv": "partition,weight\ncommon,9\nrare,1\n"}
     module_project.write(files | helper())
     options = ("--inputs", "usage:inputs", "--samples", "20", "--profile", "profile.csv")
-    module_project.run("program.py", "--call", "program:double", *options)
+    module_project.run("program.py", "--call", "program:double", *options, env={"SEEN": str(log_of(module_project))})
     return module_project
 
 
@@ -63,8 +69,8 @@ class Bench:
 
     def __init__(self, project, original, monkeypatch):
         shutil.copytree(original.root, project.root, dirs_exist_ok=True)
-        self.project, self.root, self._log = project, project.root, project.root.parent / "seen"
-        self._log.touch()
+        self.project, self.root, self._log = project, project.root, log_of(original)
+        self._log.write_text("")
         monkeypatch.setenv("SEEN", str(self._log))
 
     def run(self, budget, **options):
@@ -169,6 +175,24 @@ def test_a_crash_a_hang_or_a_huge_allocation_is_one_failure_with_its_input(bench
     assert reason in result.failures[0]["reason"]
 
 
+@pytest.mark.parametrize(
+    "act",
+    [
+        "os.remove(PATH)",
+        "__import__('subprocess').run([os.sys.executable, '-c', f'import os; os.remove({PATH!r})'], env={})",
+    ],
+)
+def test_a_case_that_would_delete_a_file_is_stopped_and_counts_as_one_failure(bench, act):
+    bench.project.write(helper(f"PATH = 'profile.csv'\n    if n % 16 == 7: {act}"))
+    result = bench.run(20)
+    assert (bench.root / "profile.csv").exists()
+    assert (result.operational_cases, result.operational_failures) == (
+        20,
+        len({n for n in bench.seen() if n % 16 == 7}),
+    )
+    assert "stopped by the guard: it tried to change or delete" in result.failures[0]["reason"]
+
+
 def test_a_program_that_keeps_hanging_stops_the_campaign_early(bench):
     bench.project.write(helper("time.sleep(600)"))
     result = bench.run(1000, timeout=0.2)
@@ -251,7 +275,9 @@ def test_a_plan_for_generated_inputs_has_no_list(analysed):
 def with_records(analysed, tmp_path_factory):
     project = replace(analysed, root=tmp_path_factory.mktemp("records"))
     project.write({"program.py": PROGRAM, "usage.py": USAGE, "n.csv": "n\n" + "".join(f"{n}\n" for n in range(40))})
-    project.write(helper()).run("program.py", "--call", "program:double", "--inputs", "n.csv")
+    project.write(helper()).run(
+        "program.py", "--call", "program:double", "--inputs", "n.csv", env={"SEEN": str(log_of(project))}
+    )
     return project
 
 

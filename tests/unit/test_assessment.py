@@ -8,13 +8,14 @@ from xml.etree import ElementTree
 
 import pytest
 
-from pie.assessment.assessing import assess
+from pie import assess
 from pie.core.errors import UsageError
 from pie.core.model import Case, Location, Mutant, Perturbation, Record, SourceFile, Trial
 from pie.estimates.analysis import analyse
 from pie.estimates.regions import regions
-from pie.reports.terminal.assessment import assessment_text, chance
+from pie.reports.terminal.assessment import assessment_text
 from pie.reports.terminal.summary import summary_text
+from pie.reports.wording import chance
 
 CASES = 40
 # For each statement: its function, how many cases run it, and whether its second mutant is revealed.
@@ -67,9 +68,10 @@ def keep(record, name, **values):
 def test_defaults_are_the_passing_cases_and_the_formulas_over_the_runs_bounds(record):
     result, bounds = assessed(record), [one.lower_bound for one in analyse(record).locations]
     assert (result["tests"], result["evidence_source"], result["locations"], result["blind"]) == (40, "suite", 6, 2)
-    assert result["ceiling"] == pytest.approx(1 / (1 + 2 / 6))
-    assert result["p_correct_worst_case"] == pytest.approx(1 / (1 + sum((1 - h) ** 40 for h in bounds) / 6))
-    assert result["p_correct_fixed_suite"] == pytest.approx(1 / (1 + 1.5 / 6))
+    assert (result["evidence_kind"], result["bound_error"]) == ("suite", 0.27)
+    assert result["ceiling"] == pytest.approx(1 / (1.27 + 0.73 * 2 / 6))
+    assert result["p_correct_worst_case"] == pytest.approx(1 / (1.27 + 0.73 * sum((1 - h) ** 40 for h in bounds) / 6))
+    assert result["p_correct_fixed_suite"] == pytest.approx(1 / (1.27 + 0.73 * 1.5 / 6))
     assert (result["confidence"], result["accepted"], result["needs"], result["caveats"]) == (0, None, None, [])
     assert json.loads(json.dumps(result, allow_nan=False)) == result
 
@@ -77,7 +79,7 @@ def test_defaults_are_the_passing_cases_and_the_formulas_over_the_runs_bounds(re
 def test_blind_regions_say_how_far_the_ceiling_rises(record):
     rows = [
         (one["function"], one["lines"], one["causes"], one["ceiling_if_mended"])
-        for one in assessed(record)["blind_regions"]
+        for one in assessed(record, bound_error=0)["blind_regions"]
     ]
     assert rows == [("send", [2], {"unchecked": 1}, pytest.approx(6 / 7)), ("add", [3], {"unexecuted": 1}, 1)]
 
@@ -104,6 +106,10 @@ def test_wrong_outputs_and_rejections_are_kept_apart(record):
         ("tax.py:add", 1),
         ("shop/tax.py::Basket.total", 2),
         ("shop/tax.py::Basket::total", 2),
+        ("shop.tax", 3),
+        ("shop.tax:Basket.total", 2),
+        ("shop:send", 2),
+        (["shop/sub", "shop.tax:Basket.add", "send"], 4),
     ],
 )
 def test_a_scope_is_a_file_folder_class_or_function(record, scope, locations):
@@ -219,13 +225,13 @@ def test_trusted_waivers_are_not_blind_and_are_still_named(record, spoil, blind)
 
 def test_trouble_outside_the_scope_does_not_bar_it(record):
     unfinished(record)
-    assert assessed(record, "Basket.add", target=0.99)["accepted"] is True
+    assert assessed(record, "Basket.add", tests=5000, target=0.99)["accepted"] is True
 
 
 def test_edited_source_cannot_be_accepted(record, tmp_path):
-    assert assessed(record, "tax.py", target=0.99)["accepted"] is True
+    assert assessed(record, "tax.py", tests=5000, target=0.99)["accepted"] is True
     (tmp_path / "shop/tax.py").write_text("x = 2\n")
-    result = assessed(record, "tax.py", target=0.99)
+    result = assessed(record, "tax.py", tests=5000, target=0.99)
     assert (result["accepted"], codes(result)) == (False, ["stale"])
 
 
@@ -233,7 +239,7 @@ def test_a_campaign_is_the_evidence_unless_tests_are_given(record):
     keep(record, "campaign", operational_cases=5000, operational_failures=0)
     assert [assessed(record)[key] for key in ("tests", "evidence_source")] == [5000, "campaign"]
     assert [assessed(record, tests=7)[key] for key in ("tests", "evidence_source")] == [7, "given"]
-    assert "5,000 tests of the campaign" in summary(record)
+    assert "Operational: 5,000 fresh draws of the campaign" in summary(record)
     keep(record, "campaign", operational_cases=0, operational_failures=0)
     assert assessed(record)["tests"] == 40
 
@@ -258,7 +264,7 @@ def test_a_failure_in_debug_testing_proves_a_fault_and_is_not_counted(record):
     result = assessed(record)
     assert [result[key] for key in ("failures", "p_correct", "p_correct_fixed_suite", "ceiling")] == [0, 0, 0, 0]
     assert {row["p_correct"] for row in result["sensitivity"]} == {0}
-    assert "P(correct) 0, since the campaign saw this code fail" in summary(record)
+    assert summary(record).startswith("DO NOT ACCEPT. This code has been seen to fail.")
 
 
 def test_a_campaign_on_other_inputs_is_no_evidence_but_its_failures_still_prove_a_fault(record):
@@ -281,9 +287,9 @@ def test_comparing_with_the_originals_own_output_is_no_evidence(record):
     record.meta |= {"target": "function", "self_compared": True}
     result = assessed(record, target=0.4)
     assert [result[key] for key in ("tests", "p_correct", "p_correct_fixed_suite", "accepted")] == [0, 0.5, 0.5, False]
-    assert "Nothing yet" in summary(record)
+    assert "None yet" in summary(record)
     assert "no case runs it" in summary(record)
-    assert assessed(record, tests=100, target=0.7)["accepted"] is True
+    assert assessed(record, tests=100, target=0.65)["accepted"] is True
 
 
 def test_unequal_weights_count_as_fewer_tests(record):
@@ -291,26 +297,161 @@ def test_unequal_weights_count_as_fewer_tests(record):
     assert (assessed(record)["tests"], codes(assessed(record))) == (78**2 // (39**2 + 39), ["weighted"])
 
 
-def test_the_squeeze_play_takes_its_error_from_calibration(record):
-    def squeeze(**given):
-        result = assessed(record, "tax.py", **given)
-        return pytest.approx(result["confidence"] - result["squeeze_play"]), result["bound_error_source"]
-
-    assert squeeze() == (0.05, "uncalibrated")
-    assert "uncalibrated" in assessed(record)["assumptions"][-1]
-    keep(record, "calibration", faults=20, missed=3, epsilon=0.15)
-    assert squeeze() == (0.15, "calibration")
-    assert squeeze(bound_error=0.01) == (0.01, "given")
-    keep(record, "calibration", faults=1, missed=0, epsilon=0.0)
-    assert squeeze() == (0.05, "calibration")
+@pytest.mark.parametrize(
+    ("kind", "could_miss", "missed", "unrevealed", "error", "source"),
+    [
+        ("patches", 0, 0, 0, 0.27, "uncalibrated"),
+        ("patches", 3, 0, 0, 0.27, "calibration"),
+        ("patches", 3, 2, 0, 2 / 3, "calibration"),
+        ("patches", 30, 0, 0, 1 - 0.05 ** (1 / 30), "calibration"),
+        ("git", 30, 0, 20, 0.27, "calibration"),
+        ("patches", 1000, 0, 0, 0.05, "calibration"),
+        ("cross-validation", 1000, 0, 0, 0.27, "calibration"),
+        ("cross-validation", 10, 4, 0, 0.4, "calibration"),
+    ],
+)
+def test_only_real_faults_that_could_have_missed_lower_the_bound_error(
+    record, kind, could_miss, missed, unrevealed, error, source
+):
+    counts = {"could_miss": could_miss, "missed": missed, "unrevealed_with_bound": unrevealed}
+    keep(record, "calibration", kind=kind, confidence=0.95, faults=could_miss + 40, **counts)
+    result = assessed(record, "tax.py")
+    assert (result["bound_error"], result["bound_error_source"]) == (pytest.approx(error), source)
+    assert result["ceiling"] == pytest.approx(1 / (1 + error))
+    assert result["confidence"] - result["squeeze_play"] == pytest.approx(error)
+    assert assessed(record, bound_error=0.01)["bound_error"] == 0.01
     record.documents["calibration"]["source"] = {}
-    assert squeeze() == (0.05, "uncalibrated")
+    assert "stand-in" in assessed(record)["assumptions"][-1]
+
+
+def test_a_fixed_suite_is_not_accepted_but_the_announced_number_of_draws_is(record):
+    result = assessed(record, "tax.py", target=0.99)
+    needed, blind = result["worth"]["with_testability"], result["worth"]["without_testability"]
+    assert (result["accepted"], result["needs"]["tests"], blind) == (False, None, 4593)
+    assert f"--tests {needed}" in result["next_step"]["text"]
+    decisions = [assessed(record, "tax.py", target=0.99, tests=tests)["accepted"] for tests in (needed - 1, needed)]
+    assert decisions == [False, True]
+
+
+def test_repeated_inputs_count_once_in_the_evidence_and_in_the_bounds(record):
+    record.meta["case_inputs"] = [str(number % 5) for number in range(CASES)]
+    repeated = assessed(record, "Basket.total")
+    assert (repeated["tests"], codes(repeated)) == (5, ["repeats"])
+    del record.cases[5:], record.meta["case_inputs"][5:]
+    record.executed = {id: cases & 31 for id, cases in record.executed.items()}
+    record.trials = {id: Trial(id, "revealed", *[31] * 5) for id in record.trials}
+    five = assessed(record, "Basket.total")
+    for key in ("tests", "lower_bound", "p_correct", "p_success"):
+        assert repeated[key] == pytest.approx(five[key]), key
+
+
+def test_without_stored_inputs_a_test_function_counts_once(record):
+    record.cases[:] = [Case(f"test_{number % 4}[{number}]") for number in range(CASES)]
+    assert (assessed(record)["tests"], codes(assessed(record))) == (4, ["repeats"])
+    record.meta["case_inputs"] = [case.id for case in record.cases]
+    assert (assessed(record)["tests"], codes(assessed(record))) == (40, [])
+
+
+def test_unreviewed_tests_are_no_evidence(record):
+    record.trials["shop/tax.py:1.0"] = replace(record.trials["shop/tax.py:1.0"], revealed_by=1 << 39)
+    before = assessed(record)
+    record.meta["unreviewed"] = [case.id for case in record.cases[30:]]
+    after = assessed(record)
+    assert (after["tests"], after["blind"], codes(after)) == (30, before["blind"], ["unreviewed"])
+    assert after["p_correct_fixed_suite"] == pytest.approx(1 / (1.27 + 0.73 * 2 / 6))
+    assert "10 generated tests that nobody has reviewed" in summary(record)
+
+
+def test_a_failing_test_is_named_beside_the_decision_and_bars_it(record):
+    record.cases[3] = replace(record.cases[3], status="failing")
+    assessment = assess(analyse(record), tests=10**6, prior=0.999, target=0.99)
+    assert assessment_text(assessment).startswith("DO NOT ACCEPT. Failing on the unchanged code, 1 test: test_3.")
+
+
+def of_command(record, inputs, ids="#{}[1]", oracle=("vote", "python other.py"), **meta):
+    options = {"command": "python shop.py", "inputs": inputs, "oracles": [list(oracle)]}
+    record.meta |= {"target": "command", "options": options, **meta}
+    record.meta["case_inputs"] = [str(number // 2) for number in range(CASES)]
+    record.cases[:] = [Case(ids.format(number)) for number in range(CASES)]
+
+
+@pytest.mark.parametrize(
+    ("inputs", "ids", "meta", "asked", "kind", "tests"),
+    [
+        ("usage:draw", "#{}[1]", {"are_draws": True}, False, "operational", 40),
+        ("usage:draw", "#{}[1]", {}, False, "suite", 20),
+        (None, "#{}[1]", {"random_sample": True}, False, "suite", 20),
+        ("in", "{}.txt", {}, False, "suite", 20),
+        ("in", "{}.txt", {}, True, "operational", 40),
+        ("in", "{}.txt", {"random_sample": True}, False, "operational", 40),
+    ],
+)
+def test_only_checked_draws_and_declared_samples_are_operational(record, inputs, ids, meta, asked, kind, tests):
+    of_command(record, inputs, ids, **meta)
+    assert [assessed(record, random_sample=asked)[key] for key in ("evidence_kind", "tests")] == [kind, tests]
+
+
+def test_a_test_suite_cannot_be_called_a_random_sample(record):
+    with pytest.raises(UsageError, match="recorded inputs"):
+        assessed(record, random_sample=True)
+
+
+def test_a_campaign_does_not_make_recorded_inputs_draws(record):
+    of_command(record, "in", "{}.txt")
+    keep(record, "campaign", operational_cases=9000, operational_failures=0, distinct=[7000, 0])
+    plain, sample = (assessed(record, target=0.99, random_sample=asked) for asked in (False, True))
+    assert [(one["tests"], one["accepted"]) for one in (plain, sample)] == [(7000, False), (9000, True)]
+
+
+def test_draws_under_a_profile_count_by_the_partition_with_fewest_for_its_weight(record):
+    of_command(record, "usage:kinds", are_draws=True, profile={"file": "p.csv", "weights": {"a": 4, "b": 1}})
+    record.cases[:] = [Case(f"{'ab'[number // 20]}/#{number}[1]", weight=(4, 1)[number // 20]) for number in range(40)]
+    assert assessed(record)["tests"] == 25
+    record.cases[39] = replace(record.cases[39], status="failing", weight=0)
+    result = assessed(record)
+    assert (result["failures"], result["p_correct"]) == (1, 0)
+    assert result["failure_rate"]["estimate"] == pytest.approx(0.2 / 20)
+
+
+def test_the_runs_failures_are_not_forgotten_for_a_campaign_or_a_count_that_has_none(record):
+    of_command(record, "usage:draw", are_draws=True, failures={"#7[1]": "got 1"})
+    record.cases[7] = replace(record.cases[7], status="failing")
+    keep(record, "campaign", operational_cases=9000, operational_failures=0)
+    result = assessed(record)
+    assert (result["tests"], result["failures"]) == (40, 1)
+    assert result["failed_cases"] == [{"id": "#7[1]", "reason": "got 1"}]
+    assert [assessed(record, tests=10**6, requirement=0.9, target=0.5)[key] for key in ("p_correct", "accepted")] == [
+        0,
+        False,
+    ]
+
+
+def test_draws_judged_by_an_oracle_that_lets_wrong_outputs_pass_are_not_accepted(record):
+    of_command(record, "usage:draw", oracle=["no-error"], are_draws=True)
+    keep(record, "campaign", operational_cases=10**6, operational_failures=0)
+    assert assessed(record, target=0.99)["accepted"] is True
+    record.trials = {id: replace(trial, verdict="hidden", rejected=0) for id, trial in record.trials.items()}
+    assert (assessed(record, target=0.99)["accepted"], codes(assessed(record))) == (False, ["weak-oracle"])
+
+
+def test_draws_say_nothing_of_code_that_they_never_run(record):
+    of_command(record, "usage:draw", are_draws=True)
+    keep(record, "campaign", operational_cases=10**6, operational_failures=0)
+    result = assessed(record, "post.py::add", target=0.99)
+    assert (result["accepted"], codes(result)) == (False, ["unexecuted"])
+
+
+def test_wrong_outputs_are_counted_over_the_cases_of_the_rejections_though_fewer_were_compared(record):
+    id = "shop/tax.py:3.p"
+    record.trials[id] = replace(record.trials[id], rejected=(1 << 10) - 1, observed=0b1111 << 10, changed=1 << 10)
+    result = assessed(record, "Basket.add")
+    assert (result["testab_abs"], result["testab_hv"]) == (0.5 * 0.5, 0.5 * (0.5 + 0.5 / 4))
 
 
 def test_the_summary_of_a_diff_claims_nothing_for_the_program(record):
     diff(record)
     assert "0 of 1 statement changed since main" in summary(record)
-    assert "P(correct)" not in summary(record)
+    assert "probability" not in summary(record)
     empty_diff(record)
     assert summary(record).startswith("No statement that pie analyses has changed since main")
 
@@ -378,5 +519,5 @@ def test_plots_can_share_a_page_and_come_out_the_same_each_time(record):
     assert len(ids) == len(set(ids))
     assert set(re.findall(r'(?:url\(|href=")#([^)"]+)', "".join(plots.values()))) <= set(ids)
     assert "<style" not in "".join(plots.values())
-    assert "ceiling: 0.75" in plots["against-tests"]
+    assert "ceiling: 0.661" in plots["against-tests"]
     assert assessment.svgs() == plots

@@ -1,6 +1,7 @@
 """Each answer to an inverse question is enough, and anything less is not."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -11,8 +12,8 @@ from pie.inference.priors import Prior
 from pie.inference.sensitivity import scenarios
 
 
-def p_success(prior, tests, requirement, failures=0):
-    return update(prior, Evidence(tests, failures), requirement).p_success
+def p_success(prior, tests, requirement, failures=0, operational=True):
+    return update(prior, Evidence(tests, failures, 1, operational), requirement).p_success
 
 
 @pytest.mark.parametrize(
@@ -51,11 +52,12 @@ def test_no_number_of_tests_passes_the_ceiling():
 @pytest.mark.parametrize("bound", [1e-5, 2e-5, 4e-5])
 def test_a_narrow_window_in_which_psucc_is_above_the_ceiling_is_found(bound):
     prior = Prior.from_bounds(0.5, [0, bound, bound, 100 * bound], "point")
-    best = max(p_success(prior, round(step / bound / 1000), bound) for step in range(10, 100))
+    suite, after = Evidence(0, operational=False), partial(p_success, prior, requirement=bound, operational=False)
+    best = max(after(round(step / bound / 1000)) for step in range(10, 100))
     assert best > prior.ceiling + 0.05
-    tests = inverse.tests_needed(prior, Evidence(0), bound, best - 1e-7)
-    assert p_success(prior, tests - 1, bound) < best - 1e-7 <= p_success(prior, tests, bound)
-    assert inverse.tests_needed(prior, Evidence(0), bound, best + 1e-4) is None
+    tests = inverse.tests_needed(prior, suite, bound, best - 1e-7)
+    assert after(tests - 1) < best - 1e-7 <= after(tests)
+    assert inverse.tests_needed(prior, suite, bound, best + 1e-4) is None
 
 
 def test_prior_needed_brings_psucc_exactly_to_the_target():

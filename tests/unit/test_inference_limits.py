@@ -48,8 +48,8 @@ def test_no_tests_or_an_oracle_that_sees_nothing_leave_the_prior(bound):
         assert (found.p_correct, found.p_correct_worst_case, found.confidence, found.t_max) == (0.3, 0.3, 0, 1)
 
 
-def test_a_bound_of_0_learns_nothing():
-    found = figures(0.3, 0, 10**12)
+def test_a_bound_of_0_learns_nothing_from_a_fixed_suite():
+    found = figures_of(Prior.from_bounds(0.3, 0), Evidence(10**12, operational=False), 1e-4, 0, 0, lifetime=10)
     assert (found.p_correct, found.p_success, found.ceiling, found.survival) == pytest.approx((0.3,) * 4)
     assert (found.confidence, found.tau, found.tau_not_blind) == (0, 1, None)
 
@@ -134,7 +134,10 @@ def test_impossible_values_are_refused_by_name(attempt, name):
 
 
 def test_numbers_of_any_type_become_plain_ones():
-    assert repr(Evidence(1e6, np.int64(2), 1)) == "Evidence(tests=1000000, failures=2, oracle_coverage=1.0)"
+    assert (
+        repr(Evidence(1e6, np.int64(2), 1))
+        == "Evidence(tests=1000000, failures=2, oracle_coverage=1.0, operational=True)"
+    )
     assert repr((values.probability("p", -0.0), values.goal("p", np.float32(0.5)))) == "(0.0, 0.5)"
 
 
@@ -159,4 +162,4 @@ def test_rounding_puts_no_fault_on_the_wrong_side_of_the_requirement(shape):
         assert update(prior, Evidence(0), bound).p_success == 0
         assert update(prior, Evidence(0), close).p_success > 0
     for requirement in (1 - n * 2**-53 for n in range(1, 9)):
-        assert update(Prior.from_bounds(0, 1 - 2**-49, shape), Evidence(0), requirement).unacceptable > 0
+        assert update(Prior.from_bounds(0, 1 - 2**-49, shape), Evidence(0), requirement).risk > 0

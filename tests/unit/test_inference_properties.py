@@ -16,13 +16,18 @@ rates = st.floats(-14, 0).map(lambda exponent: 10**exponent)
 corrects = st.floats(0.001, 0.999)
 bound_lists = st.lists(rates | st.just(0.0), min_size=1, max_size=6)
 shapes = st.sampled_from(["log-uniform", "point", "uniform"])
-priors = st.builds(Prior.from_bounds, corrects, bound_lists, shapes)
+priors = st.builds(
+    lambda prior, error: replace(prior, bound_error=error),
+    st.builds(Prior.from_bounds, corrects, bound_lists, shapes),
+    st.sampled_from([0, 0.27, 1]),
+)
 counts = st.floats(0, 12).map(lambda exponent: int(10**exponent))
 evidences = st.builds(
-    lambda passes, failures, coverage: Evidence(passes + failures, failures, coverage),
+    lambda passes, failures, coverage, operational: Evidence(passes + failures, failures, coverage, operational),
     counts,
     st.sampled_from([0, 0, 1, 40]),
     st.sampled_from([1, 0.3]),
+    st.booleans(),
 )
 SLACK = 1e-7
 
@@ -31,7 +36,6 @@ SLACK = 1e-7
 @given(priors, evidences, rates)
 def test_the_posterior_adds_up_to_1(prior, evidence, requirement):
     posterior = update(prior, evidence, requirement)
-    assert posterior.p_correct + posterior.p_faulty * (posterior.shares.sum() + posterior.unknown) == pytest.approx(1)
     assert posterior.p_success + posterior.risk == pytest.approx(1)
 
 
@@ -39,8 +43,7 @@ def test_the_posterior_adds_up_to_1(prior, evidence, requirement):
 @given(priors, rates)
 def test_the_grid_holds_all_of_the_prior(prior, requirement):
     posterior = update(prior, Evidence(0), requirement)
-    assert posterior.log_likelihood == pytest.approx(0, abs=1e-9)
-    assert posterior.unknown == pytest.approx(prior.blind)
+    assert np.exp(posterior.log_known) + posterior.unknown == pytest.approx(1)
 
 
 @few
@@ -101,6 +104,15 @@ def test_blinding_a_location_or_adding_a_blind_one_never_adds_assurance(a0, boun
 
 
 @few
+@given(priors, counts, rates)
+def test_doubting_the_bounds_or_the_draws_never_adds_assurance(prior, tests, requirement):
+    base = update(prior, Evidence(tests), requirement).p_success
+    assert update(prior, Evidence(tests, operational=False), requirement).p_success <= base + SLACK
+    doubter = replace(prior, bound_error=(1 + prior.bound_error) / 2)
+    assert update(doubter, Evidence(tests), requirement).p_success <= base + SLACK
+
+
+@few
 @given(corrects, counts)
 def test_t_max_lies_between_the_papers_bounds_at_the_highest_expected_failure(prior, tests):
     peak = single.t_max(tests, prior)
@@ -117,7 +129,7 @@ def test_merging_many_bounds_changes_nothing_that_shows(shape):
     assert merged.bounds.size < 600
     assert Prior.from_bounds(0.2, bounds, "point").bounds.size == 3000
     near, true = (
-        (one.p_faulty, one.risk, one.tau) for one in (update(p, Evidence(9000), 3e-4) for p in (merged, exact))
+        (1 - one.p_correct, one.risk, one.tau) for one in (update(p, Evidence(9000), 3e-4) for p in (merged, exact))
     )
     assert near == pytest.approx(true, rel=2e-5, abs=0)
 

@@ -9,6 +9,7 @@ from scipy.special import betainc
 
 from pie.inference import single
 from pie.inference.conclusions import figures_of
+from pie.inference.inverse import Worth, worth_of
 from pie.inference.posterior import Evidence, black_box, update
 from pie.inference.priors import Prior, correct_after_cut
 
@@ -118,10 +119,10 @@ def integral(bound, top, tests, failures=0, coverage=1, power=0):
 
 def test_per_location_bounds_give_the_formulas():
     bounds, prior, tests, requirement = [0, 0, 1e-5, 2e-4, 2e-4, 3e-3], 0.4, 800, 1e-3
-    seen = bounds[2:]
+    seen, suite = bounds[2:], Evidence(tests, operational=False)
     total = prior + 0.6 * (2 + sum(integral(h, 1, tests) for h in seen)) / 6
     means = sum(integral(h, 1, tests, power=1) for h in seen)
-    figures = figures_of(Prior.from_bounds(prior, bounds), Evidence(tests), requirement, 0, 0.05, lifetime=100)
+    figures = figures_of(Prior.from_bounds(prior, bounds), suite, requirement, 0, 0.05, lifetime=100)
     assert figures.p_correct == close(prior / total)
     assert figures.p_success == close((prior + 0.6 * sum(integral(h, requirement, tests) for h in seen) / 6) / total)
     assert figures.p_correct_worst_case == close(prior / (prior + 0.6 * sum((1 - h) ** tests for h in bounds) / 6))
@@ -147,9 +148,50 @@ def test_failures_and_an_imperfect_oracle_agree_with_quadrature():
     assert (figures.t_max, figures.above_t_max, figures.survival) == (None, None, None)
 
 
-def test_after_failures_a_blind_fault_has_the_likeliest_rate():
-    posterior = update(Prior.from_bounds(0.5, [0, 0.01], "point"), Evidence(100, 2, 0.5), 0.05)
-    seen, blind = 0.005**2 * 0.995**98, 0.02**2 * 0.98**98
+@pytest.mark.parametrize(
+    ("bounds", "prior", "tests", "requirement", "error", "operational", "p_correct", "p_success"),
+    [
+        ([0.8] * 3, 0.5, 100, 1e-3, 0.27, True, 0.787402, 0.803669),
+        ([0.8] * 3, 0.5, 5000, 1e-3, 0.27, True, 0.787402, 0.998189),
+        ([0.8] * 3, 0.5, 5000, 1e-3, 0.27, False, 0.787402, 0.787402),
+        ([0, 1e-4, 0.01, 0.5], 0.5, 5000, 1e-3, 0.27, True, 0.683251, 0.996979),
+        ([0, 1e-4, 0.01, 0.5], 0.5, 5000, 1e-3, 0.27, False, 0.683251, 0.690813),
+        ([0, 1e-4, 0.01, 0.5], 0.1, 300, 0.03, 0, False, 0.251339, 0.434486),
+    ],
+)
+def test_doubted_bounds_give_the_reference_values(
+    bounds, prior, tests, requirement, error, operational, p_correct, p_success
+):
+    belief = replace(Prior.from_bounds(prior, bounds), bound_error=error)
+    posterior = update(belief, Evidence(tests, operational=operational), requirement)
+    assert (posterior.p_correct, posterior.p_success) == close((p_correct, p_success))
+
+
+def test_testability_is_worth_the_draws_that_it_saves():
+    belief = replace(Prior.from_bounds(0.5, 0.8), bound_error=0.27)
+    assert worth_of(belief, 1, 1e-3, 0.99) == Worth(3285, 4593)
+
+
+@pytest.mark.parametrize("failures", [0, 3])
+def test_expected_failure_and_survival_put_the_unknown_faults_where_they_hurt_most(failures):
+    belief = replace(Prior.from_bounds(0.4, [0, 2e-3], "point"), bound_error=0.2)
+    posterior = update(belief, Evidence(900, failures), 1e-3)
+    correct, known = 0 if failures else 0.4, 0.6 * 0.4 * 2e-3**failures * 0.998 ** (900 - failures)
+    rates = [step * 1e-6 for step in range(1, 30_000)]
+    unknown = [(rate, 0.6 * 0.6 * rate**failures * (1 - rate) ** (900 - failures)) for rate in rates]
+    expected = max((known * 2e-3 + mass * rate) / (correct + known + mass) for rate, mass in unknown)
+    survival = min(
+        (correct + known * 0.998**50 + mass * (1 - rate) ** 50) / (correct + known + mass) for rate, mass in unknown
+    )
+    assert (posterior.expected_failure, posterior.survival(50)) == close((expected, survival))
+
+
+@pytest.mark.parametrize(
+    ("requirement", "operational", "rate"), [(0.03, True, 0.02), (0.06, True, 0.03), (0.06, False, 0.02)]
+)
+def test_after_failures_a_blind_fault_has_the_likeliest_unacceptable_rate(requirement, operational, rate):
+    posterior = update(Prior.from_bounds(0.5, [0, 0.01], "point"), Evidence(100, 2, 0.5, operational), requirement)
+    seen, blind = 0.005**2 * 0.995**98, rate**2 * (1 - rate) ** 98
     assert posterior.p_success == close(seen / (seen + blind))
 
 
@@ -181,7 +223,7 @@ def test_with_unknown_rates_only_a_correct_program_is_acceptable():
     prior = Prior.from_bounds(0.1, 1e-6)
     figures = figures_of(replace(prior, rates_known=False), Evidence(10**4), 1e-4, 1e-6, lifetime=1)
     assert (figures.p_correct, figures.p_success, figures.survival) == close((0.275448,) * 3)
-    assert (figures.tau, figures.tau_not_blind, figures.squeeze_play) == (1, None, None)
+    assert (figures.tau, figures.tau_not_blind, figures.squeeze_play) == (close(1), None, None)
 
 
 def test_a_failure_outside_the_evidence_acts_as_a_prior_of_0():

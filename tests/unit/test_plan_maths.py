@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pie.campaigns.schedule import schedule
 from pie.core.model import case_set
 from pie.planning.rates import Rates, anti_profile
 from pie.planning.regions import FailureRegion, rates_under
+from pie.planning.schedule import schedule
 from pie.planning.sensitivity import sensitivity
 
 Q = np.array([0.0094, 0.0089, 0.006, 0.0085, 0.0012, 0.0144, 0.0007459, 0.015, 0.017, 0.001])

@@ -1,8 +1,6 @@
 """Checks, inside the program's process, that a campaign's draws are fresh and that its oracle is not the program."""
 
-import filecmp
 import inspect
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -19,6 +17,7 @@ from ...targets.runtime.command_line import parse_command
 from ...targets.runtime.inputs import Generated
 from ...targets.runtime.program import Input
 from ...targets.runtime.subject import Subject
+from .copied_code import is_copied_script, is_copy
 
 _REPEATED = 20
 _COMPARED = 2000
@@ -54,7 +53,11 @@ def check_versions(subject: Subject, setup: Setup, input: Input) -> None:
     """A reference that is the program, a copy of it or a call to it would agree with any bug."""
     call, command = setup["options"]["call"], setup["options"]["command"]
     for version in subject.panel.versions:
-        if _is_same_function(call, version) if call else _is_same_command(command, version, setup["root"]):
+        if (
+            is_copy(resolve_function(call), resolve_function(version))
+            if call
+            else _is_same_command(command, version, setup["root"])
+        ):
             raise _self_compared(f"`{version}` is the program itself, or a copy of it.")
     if call and subject.panel.versions and _is_called(_code(resolve_function(call)), subject, input):
         raise _self_compared(f"{' or '.join(subject.panel.versions)} calls {call} for its answer.")
@@ -68,20 +71,11 @@ def _code(function: Any) -> Any:
     return getattr(inspect.unwrap(function), "__code__", None)
 
 
-def _is_same_function(name: str, other: str) -> bool:
-    functions = resolve_function(name), resolve_function(other)
-    if functions[0] == functions[1]:
-        return True
-    first, second = map(_code, functions)
-    is_apart = first is None or second is None or first is second  # closures of one factory share their code
-    return not is_apart and first == second and _is_same_file(first.co_filename, second.co_filename)
-
-
 def _is_same_command(line: str, other: str, root: str) -> bool:
     first, second = parse_command(line, root), parse_command(other, root)
     if first.args_for("") != second.args_for(""):
         return False
-    return first.start == second.start or _is_same_file(_script(first.start), _script(second.start))
+    return first.start == second.start or is_copied_script(_script(first.start), _script(second.start))
 
 
 def _script(start: list[str]) -> str:
@@ -91,10 +85,6 @@ def _script(start: list[str]) -> str:
             spec = find_spec(start[1])
             return spec.origin or "" if spec and spec.submodule_search_locations is None else ""
     return start[0]
-
-
-def _is_same_file(one: str, other: str) -> bool:
-    return os.path.isfile(one) and os.path.isfile(other) and filecmp.cmp(one, other, shallow=False)
 
 
 def _is_called(code: Any, subject: Subject, input: Input) -> bool:

@@ -4,6 +4,8 @@ Each case has a position. Before it runs one, the worker puts that position in a
 pie knows what was finished, and which case was running, however the process ends. The journal gets the rest:
 
     ("survey", Survey)
+    ("vetted", meta)                         as `pie.campaigns.vetting` describes it
+    ("blocked", position, phase, reason)     from the guard, in this process or a child
     ("failure", position, reason, input)     input is as `Input.to_json` gives it, or None past the first few
     ("read", path)                           a file that was run or read
     ("variety", distinct, drawn)             among the first draws
@@ -31,6 +33,7 @@ from ...targets.runtime.function import Function
 from ...targets.runtime.inputs import Generated, Recorded
 from ...targets.runtime.program import Input
 from ...targets.runtime.subject import Subject
+from .guarding import guard
 from .independence import check_generators, check_versions
 
 LOADING, DRAWING, RUNNING, DONE = range(4)
@@ -48,6 +51,8 @@ class Task(TypedDict, total=False):
     """For each partition."""
     records: list[int]
     saved: list[dict[str, Any]]
+    vet: bool
+    """Only say whether a run's cases could be evidence."""
     start: int
     stop: int
     share: tuple[int, int, int]
@@ -71,9 +76,13 @@ def main(setup: Setup) -> NoReturn:
     send = partial(append, os.open(os.path.join(folder, "journal"), flags))
     _report_reads(send)
     sys.path.insert(0, os.getcwd())  # as `python -m` does
+    if "rules" in setup["options"]:
+        guard(setup)
     try:
         subject = Subject(setup)
-        if "stop" in task:
+        if "vet" in task:
+            send("vetted", _vet(subject, setup))
+        elif "stop" in task:
             _run(subject, task, marker, send)
         else:
             send("survey", _survey(subject, setup))
@@ -107,9 +116,27 @@ def _report_reads(send: Callable[..., None]) -> None:
     sys.addaudithook(hook)
 
 
+def _vet(subject: Subject, setup: Setup) -> dict[str, object]:
+    def objection(check: Callable[..., None], *args: object) -> str | None:
+        try:
+            check(*args)
+        except UsageError as error:
+            if error.slug not in ("not-fresh", "no-real-oracle"):
+                raise
+            return error.cause
+        return None
+
+    source, origin = subject.sampled_inputs((setup["seed"], 1)), setup["options"]["inputs"]
+    limits.limit_sizes(limits.memory_used() + limits.SPARE_MEMORY)
+    is_stated = isinstance(source, Generated) and origin is not None
+    not_fresh = objection(check_generators, source, origin) if is_stated else None
+    first = source.inputs[0] if isinstance(source, Recorded) else next(source.draws(source.partitions[0], "survey"))
+    copied = objection(check_versions, subject, setup, first)
+    return {"are_draws": is_stated and not not_fresh, "not_fresh": not_fresh, "copied_reference": copied}
+
+
 def _survey(subject: Subject, setup: Setup) -> Survey:
     source = subject.inputs
-    limits.limit_sizes(limits.memory_used() + limits.SPARE_MEMORY)
     if isinstance(source, Recorded):
         check_versions(subject, setup, source.inputs[0])
         return {"ids": [input.label() for input in source.inputs], "digests": list(map(_digest, source.inputs))}
@@ -126,7 +153,6 @@ def _run(subject: Subject, task: Task, marker: memoryview, send: Callable[..., N
     block_at = _blocks(subject, task)
     for version in subject.panel.versions if isinstance(subject.program, Function) else ():
         resolve_function(version)  # importing it must not count toward the first case's time
-    limits.limit_sizes(limits.memory_used() + limits.SPARE_MEMORY)
     pid, getpid, check = os.getpid(), os.getpid, subject.check
     died, failures = task.get("died"), 0
     first, block = -1, list[Input]()

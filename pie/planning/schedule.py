@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from hashlib import blake2b
 
 import numpy as np
 
-from ..engine.plan import rank
-from ..planning.rates import Vector, anti_profile
+from .rates import Vector, anti_profile
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,9 @@ def schedule(ids: Sequence[str], profile: Vector, operational: int, debug: int, 
 
 
 def _keys(ids: Sequence[str], weights: Vector, stream: str) -> Vector:
-    uniform = np.array([int.from_bytes(rank(0, f"{stream}:{id}")) + 1 for id in ids], dtype=float) / 2**64
+    # A hash of the id, so that a case keeps its place when others come and go.
+    hashes = (blake2b(f"0:{stream}:{id}".encode(errors="backslashreplace"), digest_size=8).digest() for id in ids)
+    uniform = np.array([int.from_bytes(digest) + 1 for digest in hashes], dtype=float) / 2**64
     with np.errstate(divide="ignore", over="ignore"):
         return np.asarray(uniform / (weights / weights.max()))
 
