@@ -1,6 +1,7 @@
 """Whether one function or script is a copy of another, whatever its name, layout, comments and docstrings."""
 
 import ast
+import builtins
 import dis
 import inspect
 import os
@@ -9,8 +10,6 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ...oracles.runtime.output import frozen
-
-_ABSENT = object()
 
 
 def is_copy(one: Any, other: Any) -> bool:
@@ -44,7 +43,7 @@ def _parts(value: Any) -> tuple[object, list[Any]] | None:
     if isinstance(value, FunctionType):
         names: list[str] = []
         steps = _steps(value.__code__, names)
-        used = [value.__globals__.get(name, value.__builtins__.get(name, _ABSENT)) for name in names]
+        used = [value.__globals__.get(name, getattr(builtins, name, None)) for name in names]
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
         return steps, [*used, *cells, *(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
     if inspect.ismethod(value):
