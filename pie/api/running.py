@@ -87,7 +87,7 @@ def job_for(root: Path, settings: Settings) -> pipeline.Job:
     if isinstance(target, InputsTarget):
         from ..campaigns.vetting import vetted
 
-        meta |= vetted(root, settings, target)
+        meta |= vetted(root, settings, target) | {"scope": settings.call}
     return pipeline.Job(root, settings, target, weigh=weighing.weigher(profile) if profile else None, meta=meta)
 
 

@@ -43,8 +43,11 @@ def narrowed(analysis: _Analysis, has: Callable[[Location], bool]) -> _Analysis:
 
 
 def within_reach(analysis: _Analysis) -> _Analysis:
-    """The results of a `--call` run, less the code that its function cannot call. Other runs stay whole."""
-    ids = reachable(analysis.record)
+    """The results of a `--call` run, less the code that its function cannot call. Other runs stay whole.
+
+    So do results that were stored without a `scope`, since they were shown whole when they were made.
+    """
+    ids = reachable(analysis.record) if analysis.record.meta.get("scope") else None
     return analysis if ids is None else narrowed(analysis, lambda location: location.id in ids)
 
 

@@ -171,7 +171,7 @@ def test_tests_after_one_that_hangs_are_still_run(copy):
     assert calibration.faults[0].failure_rate == 5 / 40
     text = calibration_text(calibration, "plot.png")
     assert "hang.diff  (calc.py:2)\n" in text and "it hangs a test" in text
-    assert "held for 0 of 1 revealed fault with a positive bound: 0%" in text
+    assert text.startswith("Of 1 fault that could have missed the bound, 1 did: 100%")
 
 
 def test_git_commits_are_reversed_but_keep_their_tests(copy):
@@ -224,6 +224,12 @@ def test_other_targets_can_cross_validate_but_take_no_patches(copy):
     with pytest.raises(UsageError, match="of a function target"):
         calibrate("a.diff", root=copy.root)
     assert calibrate(root=copy.root).summary.judged
+
+
+def test_a_fault_that_could_not_have_missed_does_not_lower_the_miss_rate():
+    checks = [FaultCheck("", "held", 0.5, 0.001)] * 40 + [FaultCheck("", "missed", 0.1, 0.2)] * 2
+    summary = tally([*checks, FaultCheck("", "held", 0.5, 0.2)], 0.95, smallest_rate=0.01)
+    assert (summary.held, summary.could_miss, summary.epsilon) == (41, 3, 2 / 3)
 
 
 def test_tightness_is_the_median_ratio_of_the_judged_faults():

@@ -122,7 +122,7 @@ def test_reference_finds_a_real_bug_and_an_edit_to_it_is_noticed(project):
     options = {"root": project.root, "call": "lib:least", "inputs": "spec:ALL", "oracle": "reference:spec:least"}
     analysis = pie.run(jobs=1, **options)
     assert analysis.record.meta["failures"] == {"3[[5, 4, 6]]": "got 5, but spec:least gives 4"}
-    assert analysis.locations[-1].diagnosis == "unexecuted"  # only the reference runs it
+    assert analysis.record.locations[-1] not in [one.location for one in analysis.locations]  # the reference's own
     [deleted] = [one for one in analysis.locations[0].mutants if one.fault.replacement == "pass"]
     assert members(deleted.trial.rejected) == [0]  # so the list was not left sorted by an earlier call
     project.write({"spec.py": spec.format("sorted(items)[len(items) > 2]")})
