@@ -95,7 +95,8 @@ def test_installed_command_is_found_on_the_path(project, monkeypatch):
 def test_command_that_hangs_is_held_to_the_cases_time_limit(project, quick):
     project.write({"main.py": "import resource\nresource.setrlimit(resource.RLIMIT_CPU, (20, 20))\nwhile True: pass"})
     case = (
-        "import os, signal; from pie.targets.runtime.command import Command, Input; signal.setitimer(signal.ITIMER_PROF, 0.3);"
+        "import os, signal; from pie.targets.runtime.command import Command, Input;"
+        "signal.setitimer(signal.ITIMER_PROF, 0.3);"
         f"Command('python main.py', os.getcwd(), [], os.getcwd()).run(Input.of('a', ('',), {{}}), {quick})"
     )
     assert subprocess.run([sys.executable, "-c", case], cwd=project.root).returncode == -signal.SIGPROF

@@ -126,7 +126,7 @@ def _vet(subject: Subject, setup: Setup) -> dict[str, object]:
             return error.cause
         return None
 
-    source, origin = subject.sampled_inputs((setup["seed"], 1)), setup["options"]["inputs"]
+    source, origin = subject.sampled_inputs((1, setup["seed"])), setup["options"]["inputs"]
     limits.limit_sizes(limits.memory_used() + limits.SPARE_MEMORY)
     is_stated = isinstance(source, Generated) and origin is not None
     not_fresh = objection(check_generators, source, origin) if is_stated else None
