@@ -18,7 +18,8 @@ def gaps(results: Results, name: str = "The run") -> Iterator[str]:
     if not results.complete:
         yield f"{name} is incomplete. Finish it with `pie run`, or join its shards with `pie merge`."
     if files := results.unmeasured_files:
-        yield f"{name} could not analyse {', '.join(files[:_NAMED])}. Mend that, or add it to `exclude` in [tool.pie]."
+        remedy = "Remove the cause that `pie run` gives, or add it to `exclude` in [tool.pie]."
+        yield f"{name} could not analyse {', '.join(files[:_NAMED])}. {remedy}"
     if results.testability is None and results.unchanged is None:  # a diff may rightly touch no statement
         yield f"{name} measured no statement."
 
@@ -29,7 +30,7 @@ def require_unchanged(analysis: Analysis) -> None:
     changes = changed_lines(analysis.root, ref) if problems and ref is not None else {}
     if listed := "".join(f"\n    {file}: {why}" for file, why in problems.items() if file in changes):
         cause = f"What has changed since {ref} cannot be analysed:{listed}"
-        raise TargetError("nothing-to-analyse", cause, "Mend those files, or add them to `exclude` in [tool.pie].")
+        raise TargetError("nothing-to-analyse", cause, "Remove the cause, or add the file to `exclude` in [tool.pie].")
 
 
 def staleness(analysis: Analysis, root: Path = Path()) -> Iterator[str]:

@@ -11,6 +11,13 @@ import click
 from ..core.errors import PieError
 
 COMMANDS = sorted(module.name for module in iter_modules(__path__) if not module.name.startswith("_"))
+_TASKS = {
+    "Measure a project": ("demo", "run", "merge"),
+    "Find and close gaps in the tests": ("hotspots", "explain", "strengthen", "loss"),
+    "Share and compare results": ("report", "compare"),
+    "Decide whether the testing is enough": ("assess", "plan", "campaign"),
+    "Check pie's own figures": ("audit", "calibrate"),
+}
 GATE_FAILED = 1
 INTERRUPTED = 130
 
@@ -21,6 +28,13 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return import_module(f".{cmd_name}", __name__).command if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
+        for task, names in _TASKS.items():
+            commands = [(name, command) for name in names if (command := self.get_command(ctx, name))]
+            with formatter.section(task):
+                formatter.write_dl([(name.ljust(width), one.get_short_help_str(100)) for name, one in commands])
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:

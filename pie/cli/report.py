@@ -9,7 +9,7 @@ from ..parsing.numerals import parse_number
 from ._gate import Gate, check_gate, gate_options
 from ._shared import json_option, load_analysis, out_option
 
-_FORMATS = click.Choice(["html", "markdown", "json", "csv", "sarif", "stryker"], case_sensitive=False)
+_FORMATS = click.Choice(["html", "markdown", "json", "csv", "sarif", "github", "stryker"], case_sensitive=False)
 _ENDINGS = {
     **dict.fromkeys((".html", ".htm"), "html"),
     **dict.fromkeys((".md", ".markdown"), "markdown"),

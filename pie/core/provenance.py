@@ -20,8 +20,8 @@ def pie_version() -> str:
 
 @cache
 def method_print() -> str:
-    """Changes whenever the code that makes and runs faults does."""
-    total = sha256()
+    """Changes whenever the code that makes and runs faults does, or the version of Python whose syntax it reads."""
+    total = sha256(repr(sys.version_info[:2]).encode())
     for package in ("mutators", "oracles", "runtime", "source", "targets", "engine"):
         spec = find_spec(f"pie.{package}")
         assert spec and spec.origin

@@ -12,7 +12,11 @@ def check_sources(files: list[SourceFile]) -> None:
         return
     problems = "".join(f"\n    {file.path}: {file.problem}" for file in files if file.problem)
     cause = f"The source has no statement that can be analysed{':' if problems else '.'}{problems}"
-    raise TargetError("nothing-to-analyse", cause, "Mend those files, take back some waivers, or name other source.")
+    raise TargetError(
+        "nothing-to-analyse",
+        cause,
+        "Remove the cause given for each file, take back some waivers, or name other source.",
+    )
 
 
 def check_baseline(root: Path, files: list[SourceFile], baseline: Baseline) -> None:

@@ -9,6 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from ..core.model import SourceFile
+from .syntax import syntax_problem
 from .text import MOST_BYTES, MOST_DEPTH, decode, depth, parse
 
 
@@ -37,8 +38,7 @@ def _read(root: Path, path: str, ignore_logging: bool, known: dict[tuple[str, st
         text, _ = decode(data)
         tree = parse(text)
     except SyntaxError as error:
-        version = "{}.{}".format(*sys.version_info)
-        return SourceFile(path, digest, text, problem=f"line {error.lineno or 1} is not Python {version}: {error.msg}")
+        return SourceFile(path, digest, text, problem=syntax_problem(text, error))
     except ValueError as error:
         return SourceFile(path, digest, text, problem=f"it cannot be decoded: {error}")
     except (RecursionError, MemoryError):

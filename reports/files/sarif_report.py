@@ -1,19 +1,15 @@
 """SARIF 2.1.0 for GitHub code scanning: one result for each statement where a bug could hide."""
 
 import re
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from ...core.git import git
-from ...core.model import Mutant
-from ...estimates.locations import LocationResult
-from ...estimates.regions import regions
-from ..contents import HIDING, Contents, shortened
+from ..contents import HIDING, Contents
 from ..positions import column_from_one, line_hashes
 from ..wording import printable
+from .alerts import advice, alerts, folder_in_repository
 
-MOST_RESULTS = 25_000  # GitHub rejects a run that has more
+MOST_RESULTS = 5_000  # GitHub shows no more, and would choose among them by level alone
 _HELP = {
     "unexecuted": "Add a test that runs this statement and asserts on the result.",
     "uninfected": "Add a test with data for which a slightly wrong statement would act differently, as at a boundary.",
@@ -23,11 +19,11 @@ _HELP = {
 
 
 def sarif_json(contents: Contents) -> dict[str, Any]:
-    analysis, prefix = contents.analysis, _folder_in_repository(contents.root)
-    ranked = [(result, one.is_minor) for one in regions(analysis.locations) for result in one.locations]
+    analysis, prefix = contents.analysis, folder_in_repository(contents.root)
+    ranked = alerts(contents)
     notices = list(contents.notices)
     if len(ranked) > MOST_RESULTS:
-        notices.append(f"Only the first {MOST_RESULTS:,} of {len(ranked):,} results are given.")
+        notices.append(f"Only {MOST_RESULTS:,} of {len(ranked):,} results are given: those that matter most.")
     lines = {file.path: file.text.split("\n") for file in analysis.record.files}
     hashes = {file.path: line_hashes(file.text) for file in analysis.record.files if file.locations}
     results = []
@@ -45,7 +41,7 @@ def sarif_json(contents: Contents) -> dict[str, Any]:
                 "ruleId": cause,
                 "ruleIndex": HIDING.index(cause),
                 "level": "note" if is_minor else _level(cause),
-                "message": _message(_advice(contents, result)),
+                "message": _message(advice(contents, result)),
                 "locations": [{"physicalLocation": {"artifactLocation": artifact, "region": region}}],
                 "partialFingerprints": {"primaryLocationLineHash": hashes[location.file][location.start[0] - 1]},
                 "properties": {"sensitivity": result.sensitivity, "lowerBound": result.lower_bound},
@@ -62,12 +58,6 @@ def sarif_json(contents: Contents) -> dict[str, Any]:
     return {"$schema": "https://json.schemastore.org/sarif-2.1.0.json", "version": "2.1.0", "runs": [run]}
 
 
-def _folder_in_repository(root: Path) -> str:
-    """GitHub reads paths from the top of the repository, and the project may lie deeper."""
-    is_tracked = git(root, "ls-files", "--", ".")
-    return (git(root, "rev-parse", "--show-prefix") or "").rstrip("\n") if is_tracked else ""
-
-
 def _level(cause: str) -> str:
     return "note" if cause == "unexecuted" else "warning"
 
@@ -82,16 +72,6 @@ def _rule(cause: str, meaning: str) -> dict[str, Any]:
         "defaultConfiguration": {"level": _level(cause)},
         "properties": {"tags": ["testability", "maintainability"]},
     }
-
-
-def _advice(contents: Contents, result: LocationResult) -> str:
-    said = f"A bug could hide here: {contents.causes[str(result.diagnosis)]}."
-    fault, hint = contents.adviser.best(result)
-    if fault and isinstance(fault.fault, Mutant):
-        said += f" Every {contents.noun} passes with `{shortened(result.location.mutated(fault.fault))}` in its place."
-    if hint:
-        said += f" {hint.witness} {hint.remedy}" if fault else f" {hint.remedy}"
-    return said
 
 
 def _message(text: str) -> dict[str, str]:

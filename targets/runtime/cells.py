@@ -48,7 +48,8 @@ def cell_reader(table: Table, column: str, parameter: inspect.Parameter | None, 
         cell = row.cells[column]
         is_quoted_number = kind in (int, float) and isinstance(cell, str) and _is_number(cell)
         if not (is_text or is_quoted_number or (cell is not None and kind and issubclass(kind, _MADE_FROM_TEXT))):
-            return cell  # JSON has types of its own
+            is_whole = kind is int and isinstance(cell, float) and cell.is_integer()  # as pandas writes 12: 12.0
+            return int(cell) if is_whole else cell  # JSON has types of its own
         if cell == "" and (kind is not str or is_optional or default is None):
             if default is not inspect.Parameter.empty or not is_optional:
                 return ABSENT

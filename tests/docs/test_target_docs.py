@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 import pie
+from pie.parsing import limits
+from pie.targets.runtime.recorded import read_inputs
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -24,6 +26,16 @@ def test_examples_of_targets_run(project):
     assert project.run(*profile).at(4)["execution"]["estimate"] == pytest.approx(0.03)
     assert project.run(*command).at(3)["diagnosis"] == "exposed"
     assert project.run(*predicate).at(4)["diagnosis"] == "unchecked"
+
+
+def test_example_table_reads_as_the_page_says_and_the_page_states_every_limit(project):
+    [program], [table] = blocks("input-files.md", "python"), blocks("input-files.md", "csv")
+    page, names = (DOCS / "input-files.md").read_text(), {}
+    exec(program, names)
+    inputs = read_inputs(str(project.write({"orders.csv": table}).root / "orders.csv"), names["label"], "label")
+    said = [eval(call, names) for call in re.findall(r"`label(\(.*?\))`", page)]
+    assert [tuple(one.arguments()[1].values()) for one in inputs] == said
+    assert all(str(limit) in page for limit in vars(limits).values() if isinstance(limit, limits.Limit))
 
 
 def test_example_plugin_adds_a_mutator_a_perturbation_and_an_oracle(project):

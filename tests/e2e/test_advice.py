@@ -218,13 +218,11 @@ def test_results_for_source_that_has_changed_pass_no_gate(here):
     assert "courier/rates.py changed" in gate("--fail-under", "0", code=1)
 
 
-def test_the_commands_of_the_github_recipe_work(here):
-    recipe = (DOCS / "ci.md").read_text(encoding="utf-8").replace("$RUNNER_TEMP/baseline", "before.json")
-    commands = re.findall(r"(?:^ +|then )pie ((?:report|compare) [^>;\n]*)", recipe, re.MULTILINE)
-    assert len(commands) == 4
+def test_the_report_commands_of_the_ci_page_work(here):
+    commands = re.findall(r"^pie (report .*)", (DOCS / "ci.md").read_text(encoding="utf-8"), re.MULTILINE)
     for command in commands:
         call(*shlex.split(command))
-    assert json.loads((here / "pie.sarif").read_text())["runs"]
+    assert all((here / name).stat().st_size for name in ("baseline.json", "comment.md", "report.html"))
     call("report", "--format", "json", "--output", "gated.json", "--baseline", "after", code=1)
     assert printed("compare", "gated.json")["differences"] == []
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import pie
+from pie.cli import COMMANDS
 from pie.source.discovery import find_sources
 
 SOURCE = {"shop.py": "def total(n):\n    return n * 2\n"}
@@ -114,6 +115,11 @@ def test_python_api_loads_what_the_command_stored(untidy):
 )
 def test_source_is_found_without_configuration(project, names, found):
     assert find_sources(project.write(dict.fromkeys(names, "x = 1")).root, [], [])[0] == found
+
+
+def test_help_lists_every_command_once_under_a_task(project):
+    text = project.pie("--help").stdout.partition("Measure a project:\n")[2]
+    assert sorted(re.findall(r"^  (\w+)  ", text, re.MULTILINE)) == COMMANDS
 
 
 def test_help_loads_nothing_heavy():

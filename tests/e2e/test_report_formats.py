@@ -15,10 +15,10 @@ from click.testing import CliRunner
 import pie
 from pie.cli import cli
 from pie.estimates.analysis import analyse
-from pie.reports.files import markdown_report, sarif_report
+from pie.reports.files import github_report, markdown_report, sarif_report
 from pie.reports.formats import report
 
-FORMATS = ("html", "markdown", "json", "csv", "sarif", "stryker")
+FORMATS = ("html", "markdown", "json", "csv", "sarif", "github", "stryker")
 SCHEMA = json.loads((files("pie.reports") / "report.schema.json").read_text())
 
 
@@ -155,7 +155,16 @@ def test_sarif_over_the_limit_drops_the_least_urgent_and_says_so(shop, monkeypat
     monkeypatch.setattr(sarif_report, "MOST_RESULTS", 2)
     [run] = value_of("sarif")["runs"]
     assert {one["ruleId"] for one in run["results"]} == {"uninfected", "unchecked"}
-    assert "first 2 of 3" in run["invocations"][0]["toolExecutionNotifications"][-1]["message"]["text"]
+    assert "Only 2 of 3" in run["invocations"][0]["toolExecutionNotifications"][-1]["message"]["text"]
+
+
+def test_annotations_escape_paths_and_stay_within_githubs_count(shop, monkeypatch):
+    lines = pie_report("-f", "github").stdout.splitlines()
+    assert [line.split()[0] for line in lines] == ["::warning"] * 3 + ["::notice"]
+    assert f"file={ODD_FILE},line=" in lines[2] and ",title=pie%3A unexecuted::A bug could hide" in lines[2]
+    monkeypatch.setattr(github_report, "MOST_OF_A_LEVEL", 1)
+    first, last = pie_report("-f", "github").stdout.splitlines()
+    assert first == lines[0] and "3 of 4 statements. The 1 that matter most" in last
 
 
 def test_csv_has_the_figures_and_no_formula(shop, printed):

@@ -94,6 +94,11 @@ def test_what_is_ambiguous_or_wrong_is_refused_with_its_cause(read, kind, cells,
         read(column(cells), kind)
 
 
+def test_json_keeps_its_types_but_for_quoted_amounts_and_whole_floats(read):
+    content = '[{"x": 12.0}, {"x": "$1,200"}, {"x": 2.5}, {"x": "n/a"}]'
+    assert repr(read(content, int, "t.json")) == "[12, 1200, 2.5, 'n/a']"
+
+
 def test_percent_sign_in_a_heading_leaves_inputs_as_typed(read):
     assert read(column("5|7", "x %"), float) == [5, 7]
     assert read(column("5%|0", "x (%)"), float) == [0.05, 0]

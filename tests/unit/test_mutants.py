@@ -1,6 +1,7 @@
 """Locations and mutants, without running anything."""
 
 import ast
+import sys
 import textwrap
 from pathlib import Path
 
@@ -155,6 +156,24 @@ def test_columns_count_characters_of_the_decoded_file(read, data):
 def test_file_that_cannot_be_analysed_says_why(read, data, problem):
     file = read(data)
     assert problem in file.problem and not file.locations
+
+
+@pytest.mark.parametrize(
+    ("version", "code"),
+    [
+        ((3, 12), "type Rows = list[int]"),
+        ((3, 12), 'x = f"{a["b"]}"'),
+        ((3, 14), 'x = t"{a}"'),
+        ((3, 15), "x = (*row for row in rows)"),
+        ((3, 15), "lazy import json"),
+    ],
+)
+def test_newer_syntax_is_analysed_or_gets_the_advice_to_install_pie_on_a_newer_python(read, version, code):
+    file = read(f"{code}\ny = 1\n")
+    if sys.version_info >= version:
+        assert file.locations and all(location.mutants for location in file.locations)
+    else:
+        assert "line 1 has syntax newer than" in file.problem and "Install pie on" in file.problem
 
 
 def test_long_sum_and_long_chain_of_elifs_are_within_the_limits(read):
