@@ -3,10 +3,13 @@
 import os
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from ..assessment.assessing import Assessment, assess
 from ..campaigns.campaigns import Campaign, conduct, replay_saved
 from ..campaigns.failures import Failure, of_program, read_failures
 from ..campaigns.setting_up import judge_for, program_of, set_up
@@ -19,7 +22,7 @@ from ..estimates.analysis import Analysis, analyse
 from ..estimates.weighing import weigher
 from ..parsing.budgets import parse_budget, parse_share
 from ..parsing.profiles import read_profile
-from ..planning.plans import Plan, measured_rates, plan_for, plan_from_run
+from ..planning.plans import Acceptance, Plan, measured_rates, plan_for, plan_from_run
 from ..planning.rate_table import read_rates
 from ..planning.rates import Vector
 from ..store import Store, read_record
@@ -34,13 +37,19 @@ def plan(
     profile: PathLike | None = None,
     true_profile: PathLike | None = None,
     debug_share: float | str | None = None,
+    prior: float | None = None,
+    requirement: float | None = None,
+    target: float | None = None,
+    bound_error: float | None = None,
     root: PathLike = ".",
 ) -> Plan:
     """Divides a budget of cases, as `pie plan` does: for a table of rates, an analysis, or the one in `root`."""
     cases, share = parse_budget(budget), parse_share(debug_share)
+    asked = {"prior": prior, "requirement": requirement, "target": target, "bound_error": bound_error}
+    question: dict[str, Any] = {name: value for name, value in asked.items() if value is not None}
     if rates is not None:
-        if analysis or profile or true_profile:
-            cause = "A table of rates takes the place of a run and its profiles."
+        if analysis or profile or true_profile or question:
+            cause = "A table of rates takes the place of a run, its profiles and its assessment."
             raise UsageError("bad-rates", cause, "Give one or the other.")
         return plan_for(read_rates(rates, Path(root)), cases, share)
     analysis = analysis or load(root=root)
@@ -50,7 +59,25 @@ def plan(
         weighed = weigher(read_profile(os.fspath(path), Path(root)))(stored) if path else stored
         return np.array([case.weight for case in weighed])
 
-    return plan_from_run(analysis, cases, share, weights(profile), weights(true_profile) if true_profile else None)
+    made = plan_from_run(analysis, cases, share, weights(profile), weights(true_profile) if true_profile else None)
+    return replace(made, acceptance=_acceptance(made, assess(analysis, **question)))
+
+
+def _acceptance(made: Plan, assessment: Assessment) -> Acceptance:
+    assert assessment.run
+    run, worth = assessment.run, assessment.worth
+    are_draws = assessment.evidence_kind == "operational" or (run.origin == "generator" and not run.not_fresh)
+    cases = made.operational_cases if made.cases is None else len(made.cases["operational"])
+    is_enough = worth.with_testability is not None and cases >= worth.with_testability
+    return Acceptance(
+        target=assessment.goal,
+        requirement=assessment.requirement,
+        bound_error=assessment.bound_error,
+        with_testability=worth.with_testability,
+        without_testability=worth.without_testability,
+        are_draws=are_draws,
+        is_enough=is_enough and are_draws and not assessment.is_faulty,
+    )
 
 
 def campaign(

@@ -35,7 +35,7 @@ class Step:
 def next_step(assessment: "Assessment") -> Step:
     run, barred = assessment.run, [caveat.code for caveat in assessment.caveats if caveat.blocks_acceptance]
     if assessment.reaches_goal:
-        return Step("Nothing more is needed." + " `pie report` writes this up, given the same options." * bool(run))
+        return Step("No more testing is needed." + " `pie report` writes this up for a reviewer." * bool(run))
     if assessment.is_faulty and "stale" not in barred:
         fresh = " with another --seed, so that the draws are new" * bool(run and run.origin == "generator")
         return Step(f"Mend the program, or the oracle if that is wrong, and test again{fresh}.")

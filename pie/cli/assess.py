@@ -1,43 +1,32 @@
 """`pie assess`."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..core.errors import UsageError
-from ..parsing.numerals import parse_number
 from . import GATE_FAILED
+from ._numbers import number_option, with_flags
 from ._shared import json_option, out_option, out_suffix, print_json
 
 if TYPE_CHECKING:
     from ..estimates.analysis import Analysis
 
-_Command = TypeVar("_Command", bound=Callable[..., Any])
-
-
-def _number(_: click.Context, option: click.Parameter, text: str | None) -> float | None:
-    return None if text is None else parse_number(text, option.opts[0])
-
-
-def _number_option(name: str, metavar: str, help: str) -> Callable[[_Command], _Command]:
-    return click.option(name, metavar=metavar, callback=_number, help=help)
-
 
 @click.command("assess", short_help="Say what the passing tests prove, and whether that is enough.")
 @click.argument("scope", nargs=-1)
-@_number_option("--prior", "A0", "The probability of no fault, before testing.  [default: 0.5]")
-@_number_option("--tests", "T", "Cases drawn from real use and checked.  [default: the stored evidence]")
-@_number_option("--failures", "R", "How many of those tests failed.  [default: as stored, or 0]")
-@_number_option(
+@number_option("--prior", "A0", "The probability of no fault, before testing.  [default: 0.5]")
+@number_option("--tests", "T", "Cases drawn from real use and checked.  [default: the stored evidence]")
+@number_option("--failures", "R", "How many of those tests failed.  [default: as stored, or 0]")
+@number_option(
     "--requirement", "THETA_R", "The highest acceptable failure probability; 0 for no fault.  [default: 1e-3]"
 )
-@_number_option("--target", "P", "Accept if the requirement is met with this probability; else exit with 1.")
-@_number_option("--lifetime", "N", "Also give the probability of no failure in N demands.")
-@_number_option("--oracle-coverage", "C", "The share of failures that the tests' oracle notices.  [default: 1]")
-@_number_option("--bound-error", "EPSILON", "The chance that a bound says nothing of a real fault.  [default: 0.27]")
+@number_option("--target", "P", "Accept if the requirement is met with this probability; else exit with 1.")
+@number_option("--lifetime", "N", "Also give the probability of no failure in N demands.")
+@number_option("--oracle-coverage", "C", "The share of failures that the tests' oracle notices.  [default: 1]")
+@number_option("--bound-error", "EPSILON", "The chance that a bound says nothing of a real fault.  [default: 0.27]")
 @click.option(
     "--shape",
     type=click.Choice(["log-uniform", "point", "uniform"]),
@@ -45,8 +34,8 @@ def _number_option(name: str, metavar: str, help: str) -> Callable[[_Command], _
 )
 @click.option("--trust-waivers", is_flag=True, help="Do not count waived and excluded code as blind.")
 @click.option("--random-sample", is_flag=True, help="The recorded inputs are a random sample of real use.")
-@_number_option("--lower-bound", "H", "Use this one bound, and no stored run.")
-@_number_option("--cut-from", "H0", "--prior was for this smaller bound; what --lower-bound cuts off is added to it.")
+@number_option("--lower-bound", "H", "Use this one bound, and no stored run.")
+@number_option("--cut-from", "H0", "--prior was for this smaller bound; what --lower-bound cuts off is added to it.")
 @click.option("--prior-table", metavar="FILE", help="Use this prior (columns theta, probability), and no stored run.")
 @click.option("--plots", metavar="DIR", help="Also write the plots there, as SVG and PNG.")
 @click.option("--paper-plots", metavar="DIR", help="Only redraw the curves of Bertolino and Strigini's papers there.")
@@ -75,12 +64,8 @@ def command(
     from ..reports.terminal.assessment import assessment_text
 
     analysis = None if given.keys() & {"lower_bound", "prior_table"} else _load(out)
-    try:
+    with with_flags():
         assessment = assess(analysis, **given)
-    except UsageError as error:
-        if error.slug not in ("bad-value", "bad-options"):
-            raise
-        raise UsageError(error.slug, _as_flags(error.cause), _as_flags(error.remedy)) from None
     if plots is not None:
         written = assessment.save_plots(plots)
         click.echo(f"Wrote {len(written)} files of plots to {plots}", err=True)
@@ -98,11 +83,6 @@ def _load(out: str | None) -> "Analysis":
         if error.slug != "no-results":
             raise
         raise UsageError(error.slug, error.cause, f"{error.remedy} With --lower-bound H, no run is needed.") from None
-
-
-def _as_flags(message: str) -> str:
-    """The library names its parameters, and the user typed options."""
-    return re.sub(r"`(\w+)`", lambda name: "--" + name[1].replace("_", "-"), message)
 
 
 def _draw_papers(folder: Path) -> Sequence[str]:

@@ -33,6 +33,8 @@ def command(ctx: click.Context, /, is_replay: bool, as_json: bool, **given: Any)
     if not is_replay and "budget" not in options:
         ctx.fail("Missing option '--budget'.")
     from ..api.planning import campaign, replay
+    from ..api.results import load
+    from ..assessment.assessing import assess
     from ..reports.terminal.campaign import campaign_text, replay_text
 
     if is_replay:
@@ -41,7 +43,9 @@ def command(ctx: click.Context, /, is_replay: bool, as_json: bool, **given: Any)
         passed = not any(one["reason"] for one in inputs)
     else:
         result = campaign(progress=True, **options)
-        document, text, passed = result.to_json(), campaign_text(result, out_suffix(given["out"])), result.passed
+        assessment, passed = assess(load(given["out"])), result.passed
+        document = result.to_json() | {"assessment": assessment.to_json()}
+        text = campaign_text(result, assessment, out_suffix(given["out"]))
     if as_json:
         print_json(document)
     else:

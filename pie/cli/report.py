@@ -7,6 +7,7 @@ import click
 from ..core.errors import UsageError
 from ..parsing.numerals import parse_number
 from ._gate import Gate, check_gate, gate_options
+from ._numbers import with_flags
 from ._shared import json_option, load_analysis, out_option
 
 _FORMATS = click.Choice(["html", "markdown", "json", "csv", "sarif", "github", "stryker"], case_sensitive=False)
@@ -62,7 +63,8 @@ def command(
     from ..reports.formats import rendered
 
     analysis = load_analysis(out)
-    contents = gather(analysis, Path(), scope, trust_waivers=trust_waivers, random_sample=random_sample, **numbers)
+    with with_flags():
+        contents = gather(analysis, Path(), scope, trust_waivers=trust_waivers, random_sample=random_sample, **numbers)
     text = rendered(contents, format)
     if output == "-" or (output is None and format != "html"):
         click.echo(text.encode(), nl=False)

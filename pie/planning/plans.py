@@ -50,6 +50,21 @@ class Basis:
 
 
 @dataclass(frozen=True)
+class Acceptance:
+    """How the plan's operational cases compare with those that an assessment needs. Debug cases count for nothing."""
+
+    target: float
+    requirement: float
+    bound_error: float | None
+    with_testability: int | None
+    without_testability: int | None
+    are_draws: bool
+    """The plan's cases are draws from real use, and not a choice from a fixed suite."""
+    is_enough: bool
+    """If they all pass a real oracle, they reach the target."""
+
+
+@dataclass(frozen=True)
 class Plan:
     budget: int
     operational_cases: int
@@ -63,6 +78,8 @@ class Plan:
     run: Basis | None = None
     cases: dict[str, list[str]] | None = None
     """The ids of the `operational` and the `debug` cases, in order. None where there is no fixed list of cases."""
+    acceptance: Acceptance | None = None
+    """None for a table of rates."""
 
     def to_json(self) -> dict[str, Any]:
         """What `pie plan --json` prints."""

@@ -3,16 +3,20 @@
 from collections.abc import Iterator
 from textwrap import fill
 
+from ...assessment.assessing import Assessment
 from ...campaigns.campaigns import Campaign
 from ...campaigns.failures import FILE, Failure
 from ...core.words import counted
+from ..headline import verdict
 from ..wording import printable
+from .assessment import step_lines
+from .layout import labelled
 
 _FAILURES_SHOWN = 5
 _WIDTH = 110
 
 
-def campaign_text(campaign: Campaign, options: str = "") -> str:
+def campaign_text(campaign: Campaign, assessment: Assessment, options: str = "") -> str:
     """`options` is what another command needs to find these results."""
     ran = ", ".join(f"{count:,} {kind}" for kind, count in campaign.ran.items() if count)
     headline = f"Ran {counted(sum(campaign.ran.values()), 'case')} of {campaign.program}" + (ran and f" ({ran})")
@@ -21,11 +25,15 @@ def campaign_text(campaign: Campaign, options: str = "") -> str:
         _evidence(campaign),
         _failures(campaign.failures),
         (fill(note, _WIDTH) for note in campaign.notes),
-        [f"Next: pie assess{options}"]
-        if campaign.passed
-        else [f"Failing inputs are in {FILE}, beside the results.", f"Next: pie campaign --replay{options}"],
+        [fill(verdict(assessment), _WIDTH)],
+        step_lines(assessment, options) if campaign.passed else _after_failures(options),
     ]
     return printable("\n\n".join(filter(None, ("\n".join(part) for part in parts))))
+
+
+def _after_failures(options: str) -> Iterator[str]:
+    yield from labelled("Next:", f"Mend the program, and try it on the failing inputs, which are saved in {FILE}:", 0)
+    yield f"{'':<9}pie campaign --replay{options}"
 
 
 def _evidence(campaign: Campaign) -> Iterator[str]:

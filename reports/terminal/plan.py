@@ -1,16 +1,27 @@
 """A plan, for the terminal."""
 
 from collections.abc import Iterator
+from textwrap import fill
 
 from ...core.words import counted
 from ...planning.plans import Plan
+from ..headline import claim
 from ..wording import number, percent, printable
 
 _CASES_SHOWN = 3
+_WIDTH = 110
 
 
 def plan_text(plan: Plan) -> str:
-    parts = [_split(plan), _delivered(plan), _error(plan), _drift(plan), _cases(plan), _caveats(plan)]
+    parts = [
+        _split(plan),
+        _acceptance(plan),
+        _delivered(plan),
+        _error(plan),
+        _drift(plan),
+        _cases(plan),
+        _caveats(plan),
+    ]
     return printable("\n\n".join(filter(None, ("\n".join(part) for part in parts))))
 
 
@@ -35,6 +46,24 @@ def _split(plan: Plan) -> Iterator[str]:
         yield "The table has no column `r` of debug rates, so there is no split to choose."
     elif plan.run and plan.run.is_uniform:
         yield "Every case has the same weight, so the anti-profile is the profile. --profile FILE weighs them."
+
+
+def _acceptance(plan: Plan) -> Iterator[str]:
+    if (found := plan.acceptance) is None or found.with_testability is None:
+        return
+    without = "no number is enough" if found.without_testability is None else f"{found.without_testability:,}"
+    said = (
+        f"To be {100 * found.target:.15g}% sure that {claim(found.requirement)} takes"
+        f" {counted(found.with_testability, 'passing draw')} from real use with the measured testability, and {without}"
+        " without it."
+    )
+    if not found.are_draws:
+        said += " This plan chooses from a fixed suite, which is no such evidence."
+    elif found.is_enough:
+        said += " This plan has enough, if a real oracle passes them all."
+    else:
+        said += " This plan will not reach that: debug cases do not count, and no case may have failed."
+    yield fill(said, _WIDTH)
 
 
 def _delivered(plan: Plan) -> Iterator[str]:

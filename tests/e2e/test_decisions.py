@@ -62,7 +62,10 @@ def test_five_tests_repeated_200_times_count_as_five(decide, project):
 def test_a_correct_search_with_equivalent_mutants_is_accepted_after_a_campaign(decide, project):
     _, before = decide("search.py --call search:find --inputs usage:lookup --oracle reference:usage:find")
     assert before["blind"] > 0
-    project.pie("campaign", "--budget", "10000", "--jobs", "1")
+    needed = before["worth"]["with_testability"]
+    plans = [project.json("plan", "--budget", budget)["acceptance"] for budget in (needed - 1, needed)]
+    assert [plan["is_enough"] for plan in plans] == [False, True]
+    assert "\nACCEPT." in project.pie("campaign", "--budget", "10000", "--jobs", "1").stdout
     after = project.json("assess", "--target", "99%")
     assert (after["accepted"], after["caveats"]) == (True, [])
 
