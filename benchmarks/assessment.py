@@ -23,7 +23,7 @@ MOST_RATIO = 0.125
 
 def record_of(size: int) -> Record:
     meta = {"target": "pytest", "confidence": 0.95, "sample": None, "changed": None, "excluded": []}
-    record = Record(meta, [], [Case(f"test_{number}") for number in range(CASES)], {})
+    record = Record(meta | {"options": {}}, [], [Case(f"test_{number}") for number in range(CASES)], {})
     locations = []
     for number in range(size):
         place, ran = (number + 1, 0), (1 << 1 + number % 30) - 1

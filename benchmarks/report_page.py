@@ -17,7 +17,7 @@ from urllib.parse import urlencode
 from playwright.sync_api import Browser, Page, sync_playwright
 
 import pie
-from pie.reports.formats import report
+from pie.api.reporting import report
 
 LIMIT = 2.0
 ROUNDS = 5

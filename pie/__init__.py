@@ -14,11 +14,11 @@ if TYPE_CHECKING:
     from .api.calibrating import calibrate
     from .api.merging import merge
     from .api.planning import campaign, plan
+    from .api.reporting import report
     from .api.results import Analysis, load
     from .api.running import run
     from .auditing.checking import audit
     from .mutators.operators import Edit, Fragment, Operator
-    from .reports.formats import report
 
 __all__ = [
     "Analysis",
@@ -58,7 +58,7 @@ _HOMES = {
     ".api.merging": ("merge",),
     ".mutators.operators": ("Edit", "Fragment", "Operator"),
     ".api.planning": ("campaign", "plan"),
-    ".reports.formats": ("report",),
+    ".api.reporting": ("report",),
 }
 
 

@@ -17,7 +17,7 @@ class Row(NamedTuple):
 
 
 def figure_rows(assessment: Assessment) -> Iterator[Row]:
-    figures, run, belief, rate = assessment.figures, assessment.run, assessment.belief, assessment.failure_rate
+    figures, belief, rate = assessment.figures, assessment.belief, assessment.failure_rate
     yield Row("Psucc", chance(figures.p_success), f"{claim(assessment.requirement)}; the decision rests on this")
     yield Row("P(correct)", chance(figures.p_correct), f"no fault at all; the prior was {assessment.prior:g}")
     if not assessment.is_faulty:
@@ -36,9 +36,6 @@ def figure_rows(assessment: Assessment) -> Iterator[Row]:
     if assessment.bound_error is not None:
         meaning = f"a bound says nothing of a real fault ({assessment.bound_error_source})"
         yield Row("ε", number(assessment.bound_error), meaning)
-    if run and not assessment.is_faulty:
-        meaning = "P(correct) by another model, which credits each mutant revealed and so can pass the ceiling"
-        yield Row("By mutants", chance(run.p_correct_fixed_suite), meaning)
 
 
 def comparison_rows(assessment: Assessment) -> Iterator[Row]:
@@ -53,6 +50,9 @@ def comparison_rows(assessment: Assessment) -> Iterator[Row]:
     as_draws = ", were the cases draws" * (assessment.evidence_kind == "suite")
     baseline = f"Psucc from a uniform prior{as_draws}; its expected Θ is {number(figures.black_box_expected_failure)}"
     yield Row("Black box", chance(figures.black_box_p_success), baseline)
+    if run and not assessment.is_faulty:
+        meaning = "P(correct) by another model, which credits each mutant revealed and so can pass the ceiling"
+        yield Row("By mutants", chance(run.p_correct_fixed_suite), meaning)
     if run and (measured := run.testability).absolute is not None:
         yield Row("Testab_ABS", number(measured.absolute), "mean share of cases in which the oracle rejects a fault")
         noticed = f"; the oracle noticed {percent(measured.oracle_coverage)}" * (measured.oracle_coverage is not None)

@@ -55,6 +55,8 @@ class Contents:
     def headline(self) -> str:
         summary, ref = self.analysis.summary, self.analysis.record.meta["diff"]
         statements = counted(summary.locations, "statement" if ref is None else "changed statement")
+        if self.assessment and (evidence := self.assessment.evidence).failures:
+            return f"The program fails on {evidence.failures:,} of {counted(evidence.tests, 'case')}."
         if not summary.locations:
             return "No statement was measured." if ref is None else "No analysed statement has changed."
         if hiding := sum(summary.diagnoses[cause] for cause in HIDING):
@@ -106,8 +108,8 @@ class Contents:
         for status in ("failing", "flaky"):
             if ids := analysis.left_out(status):
                 is_rejected = status == "failing" and self.noun == "case"
-                said = "The oracle finds the unchanged program wrong" if is_rejected else f"Left out as {status}"
-                yield f"{said}, {counted(len(ids), self.noun)}: {_some(ids)}."
+                said = "The oracle finds the unchanged program wrong on" if is_rejected else f"Left out as {status},"
+                yield f"{said} {counted(len(ids), self.noun)}: {_some(ids)}."
         if files := list(analysis.unmeasured_files):
             yield f"{counted(len(files), 'file')} could not be analysed: {_some(files)}."
 

@@ -34,7 +34,9 @@ def verdict(assessment: Assessment) -> str:
 
 def _figure(assessment: Assessment) -> str:
     value, target = assessment.figures.p_success, assessment.goal
-    shown = chance(value) if chance(value) != chance(target) or value == target else f"{value:.12g}"
+    # With digits enough to show on which side of the target it lies.
+    texts = (chance(value), *(f"{value:.{digits}g}" for digits in range(4, 16)))
+    shown = next((text for text in texts if text != chance(target) and float(text.lstrip(">")) != target), texts[0])
     return f"The probability that {claim(assessment.requirement)} is {shown}, and the target is {target:.15g}."
 
 

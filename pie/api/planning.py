@@ -76,6 +76,7 @@ def _acceptance(made: Plan, assessment: Assessment) -> Acceptance:
         with_testability=worth.with_testability,
         without_testability=worth.without_testability,
         are_draws=are_draws,
+        is_faulty=assessment.is_faulty,
         is_enough=is_enough and are_draws and not assessment.is_faulty,
     )
 

@@ -13,6 +13,8 @@ from ..inference.priors import Prior, correct_if_passing
 from .evidence import Documents, FailedCase, Origin, rejected_inputs
 from .scope import BlindSpot, Scope, Statements
 
+_JUDGED = ("revealed", "hidden")
+
 
 @dataclass(frozen=True)
 class Testability:
@@ -112,19 +114,25 @@ def _testability(record: Record, results: Sequence[LocationResult]) -> Testabili
     for result in results:
         if result.sensitivity is not None and not result.execution.estimate:
             pairs.append((0.0, 0.0))
-        shares = []
-        for trial in (one.trial for one in result.perturbations if one.verdict in ("revealed", "hidden")):
+            continue
+        faults, rejected_share, wrong_share = 0, 0.0, 0.0
+        for one in result.perturbations:
+            trial = one.trial
             passed = trial.ran & ~trial.rejected
-            compared = size(passed & trial.observed)
-            if not (total := size(trial.ran)) or (not compared and size(passed)):
+            compared = size(passed & trial.observed) if passed else 0
+            if trial.verdict not in _JUDGED or not (total := size(trial.ran)) or (not compared and size(passed)):
                 continue
-            caught = size(trial.rejected & ~(trial.observed & ~trial.changed) if checks_state else trial.rejected)
-            missed = compared and size(passed) * size(passed & trial.changed) / compared
-            shares.append((size(trial.rejected) / total, (caught + missed) / total))
-            noticed, wrong = noticed + caught, wrong + caught + missed
-        if shares and result.infection:
-            reach = result.execution.estimate * result.infection.estimate / len(shares)
-            pairs.append((reach * sum(one for one, _ in shares), reach * sum(one for _, one in shares)))
+            rejected = size(trial.rejected)
+            caught = size(trial.rejected & ~(trial.observed & ~trial.changed)) if checks_state else rejected
+            changed = caught + (compared and size(passed) * size(passed & trial.changed) / compared)
+            faults += 1
+            rejected_share += rejected / total
+            wrong_share += changed / total
+            noticed += caught
+            wrong += changed
+        if faults and result.infection:
+            reach = result.execution.estimate * result.infection.estimate / faults
+            pairs.append((reach * rejected_share, reach * wrong_share))
     if not pairs:
         return Testability(None, None, None)
     absolute, wrong_output = (math.fsum(column) / len(pairs) for column in zip(*pairs, strict=True))

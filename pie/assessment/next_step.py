@@ -51,7 +51,7 @@ def next_step(assessment: "Assessment") -> Step:
     if run and assessment.evidence_source != "given":
         return _more_cases(assessment, run, needed)
     more = counted(max(needed - assessment.evidence.tests, 1), "more case")
-    return Step(f"Check {more} drawn from real use. If none fails, --tests {needed} reaches the target.")
+    return Step(f"Check {more} drawn from real use. If none fails, `--tests {needed}` reaches the target.")
 
 
 def _more_cases(assessment: "Assessment", run: "RunFacts", needed: int) -> Step:
@@ -59,7 +59,7 @@ def _more_cases(assessment: "Assessment", run: "RunFacts", needed: int) -> Step:
     if run.origin == "tests":
         return Step(
             f"A fixed suite can miss a fault however long it is. Check {cases} drawn at random from real use, and if"
-            f" none fails, give `pie assess` --tests {needed}. `pie run --call` draws and checks them for a function."
+            f" none fails, assess again with `--tests {needed}`. For a function, `pie run --call` does the drawing."
         )
     oracle = f" {_REFERENCE}" * (assessment.evidence_source == "none")
     if run.origin == "hints" or run.not_fresh:

@@ -11,6 +11,7 @@ from ..estimates.analysis import Analysis, analyse
 
 _CASE_SETS = ("ran", "infected", "rejected", "observed", "changed", "revealed_by")
 _MOSTLY_DISTINCT = 2 / 3
+_FEW_REPEATS = 4
 
 
 def input_keys(record: Record) -> list[str]:
@@ -49,11 +50,11 @@ def bounds_without_repeats(analysis: Analysis, ids: Collection[str]) -> dict[str
         bits[targets[np.unpackbits(data, count=size, bitorder="little").view(bool)]] = True
         return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
 
-    executed = {
-        id: merged(cases)
-        for id in ids
-        if merged(cases := record.executed[id]).bit_count() < _MOSTLY_DISTINCT * cases.bit_count()
-    }
+    def has_many_repeats(cases: CaseSet) -> bool:
+        count = cases.bit_count()
+        return merged(cases).bit_count() < min(_MOSTLY_DISTINCT * count, count - _FEW_REPEATS)
+
+    executed = {id: merged(record.executed[id]) for id in ids if has_many_repeats(record.executed[id])}
     if not executed:
         return {}
     faults = (fault.id for location in record.locations if location.id in executed for fault in location.faults)

@@ -58,9 +58,9 @@ def command(
         name: parse_number(text, f"--{name.replace('_', '-')}") for name, text in question.items() if text is not None
     }
 
+    from ..api.reporting import rendered
     from ..reports.contents import gather
     from ..reports.files.saving import save
-    from ..reports.formats import rendered
 
     analysis = load_analysis(out)
     with with_flags():

@@ -24,6 +24,12 @@ def tests_needed(prior: Prior, evidence: Evidence, requirement: float, target: f
     def first_between(low: int, high: int) -> int:
         return evidence.failures + first_integer(lambda passes: after(passes).meets(target), low, high)
 
+    if not (evidence.failures or (evidence.operational and requirement)) and requirement < 1:
+        # Here no test rules out an unknown fault. At best, tests rule out every other fault but the acceptable ones.
+        untested = after(0)
+        good = untested.correct + (1 - untested.correct) * math.exp(untested.log_acceptable)
+        if good * (1 - target) * (1 + 1e-9) < target * (1 - untested.correct) * prior.unknown:
+            return None
     steps = [0, *(min(4**power, MOST_TESTS - evidence.failures) for power in range(31))]
     risks = []
     for before, passes in zip([-1, *steps], steps, strict=False):

@@ -60,6 +60,8 @@ class Acceptance:
     without_testability: int | None
     are_draws: bool
     """The plan's cases are draws from real use, and not a choice from a fixed suite."""
+    is_faulty: bool
+    """The code has been seen to fail."""
     is_enough: bool
     """If they all pass a real oracle, they reach the target."""
 

@@ -61,8 +61,10 @@ def _acceptance(plan: Plan) -> Iterator[str]:
         said += " This plan chooses from a fixed suite, which is no such evidence."
     elif found.is_enough:
         said += " This plan has enough, if a real oracle passes them all."
+    elif found.is_faulty:
+        said += " This code has been seen to fail, so mend it first."
     else:
-        said += " This plan will not reach that: debug cases do not count, and no case may have failed."
+        said += " This plan has too few, since only fresh draws from the profile count."
     yield fill(said, _WIDTH)
 
 

@@ -21,7 +21,8 @@ def blocks(page, languages):
 def test_examples_of_targets_run(project):
     names = ["shipping.py", "usage.py", "total.py", "orders/first.txt", "profile.csv"]
     project.write(dict(zip(names, blocks("targets.md", "python|text|csv"), strict=True)))
-    function, command, predicate, profile = (shlex.split(line)[2:] for line in blocks("targets.md", "sh"))
+    hinted, function, command, predicate, profile = (shlex.split(line)[2:] for line in blocks("targets.md", "sh"))
+    assert project.run(*hinted).at(4)["diagnosis"] == "exposed"
     assert project.run(*function).at(4)["execution"]["estimate"] == 0.5
     assert project.run(*profile).at(4)["execution"]["estimate"] == pytest.approx(0.03)
     assert project.run(*command).at(3)["diagnosis"] == "exposed"

@@ -35,7 +35,7 @@ def test_a_lower_bound_needs_no_run_and_numbers_may_be_typed_in_any_way(pie):
 def test_the_decision_is_in_words_and_in_the_exit_code(pie):
     question = "--lower-bound 1e-3 --prior 0.1 --shape point --target 99%"
     refused = pie(f"{question} --requirement 0 --tests 6788", code=1).stdout
-    assert "DO NOT ACCEPT. The probability that there is no fault is 0.9899" in refused
+    assert "DO NOT ACCEPT. The probability that there is no fault is 0.98999" in refused
     assert "6,789      in all: 1 more" in refused
     assert "not a probability of correctness" in refused
     assert pie(f"{question} --requirement 0 --tests 6789").stdout.startswith("ACCEPT.")

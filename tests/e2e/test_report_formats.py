@@ -13,10 +13,10 @@ from awkward_project import MARKUP, ODD_FILE, analysed, copy_of, missing
 from click.testing import CliRunner
 
 import pie
+from pie.api.reporting import report
 from pie.cli import cli
 from pie.estimates.analysis import analyse
 from pie.reports.files import github_report, markdown_report, sarif_report
-from pie.reports.formats import report
 
 FORMATS = ("html", "markdown", "json", "csv", "sarif", "github", "stryker")
 SCHEMA = json.loads((files("pie.reports") / "report.schema.json").read_text())

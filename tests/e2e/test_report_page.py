@@ -8,8 +8,8 @@ from awkward_project import MARKUP, ODD_FILE, analysed, copy_of, missing
 from playwright.sync_api import expect, sync_playwright
 
 import pie
+from pie.api.reporting import report
 from pie.estimates.analysis import analyse
-from pie.reports.formats import report
 from pie.reports.wording import percent
 
 VIEWS = ("Overview", "Files", "Functions", "Statements", "Source", "Assessment", "Provenance")

@@ -7,14 +7,14 @@ from ..assessment.assessing import Assessment
 from ..core.errors import UsageError
 from ..core.words import did_you_mean
 from ..estimates.analysis import Analysis
-from .contents import Contents, gather, in_scope
-from .files.csv_report import csv_text
-from .files.github_report import github_text
-from .files.json_report import report_json
-from .files.markdown_report import markdown_text
-from .files.sarif_report import sarif_json
-from .files.stryker_report import stryker_json
-from .html.page import html_text
+from ..reports.contents import Contents, gather, in_scope
+from ..reports.files.csv_report import csv_text
+from ..reports.files.github_report import github_text
+from ..reports.files.json_report import report_json
+from ..reports.files.markdown_report import markdown_text
+from ..reports.files.sarif_report import sarif_json
+from ..reports.files.stryker_report import stryker_json
+from ..reports.html.page import html_text
 
 _TEXTS = {"html": html_text, "markdown": markdown_text, "csv": csv_text, "github": github_text}
 _VALUES = {"json": report_json, "sarif": sarif_json, "stryker": stryker_json}
