@@ -135,4 +135,8 @@ runs:
           echo "$format=$OUT.$format" >>"$GITHUB_OUTPUT"
         done
         if [ -n "$BASE" ]; then floor=$FAIL_UNDER; else floor=$PROJECT_FAIL_UNDER; fi
-        report --format github --fail-under "${floor:-0}" ${BASELINE:+--baseline "$BASELINE"}
+        code=0
+        report --format github --fail-under "${floor:-0}" ${BASELINE:+--baseline "$BASELINE"} 2>"$OUT.gate" || code=$?
+        cat "$OUT.gate" >&2
+        { echo; sed 's/^/    /' "$OUT.gate"; } >>"$GITHUB_STEP_SUMMARY"
+        exit "$code"

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain, islice, zip_longest
 
 from ..core.errors import UsageError
@@ -22,7 +23,19 @@ def plain(name: str) -> str:
     return re.sub(r"\([^(]*\)|\[[^[]*\]|[\s_%$€£¥-]", "", name).casefold()
 
 
+@contextmanager
+def long_cells() -> Iterator[None]:
+    """Raises `csv`'s limit on a cell. It is put back since the user's program, in the same process, may rely on it."""
+    usual = csv.field_size_limit(ROW.most)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(usual)
+
+
 class DelimitedRows:
+    """To be made and read inside `long_cells`."""
+
     def __init__(self, text: Text, expected: set[str], unnamed: Sequence[str]) -> None:
         self._name = text.name
         declared = re.match(r'"?sep=(.)"?\W*?\n', text.head, re.IGNORECASE)
@@ -90,14 +103,7 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[_Line]:
     """The rows that are not blank, without their trailing empty cells."""
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 1
-    while True:
-        usual = csv.field_size_limit(ROW.most)  # it is the whole process's, and the user's program may rely on it
-        try:
-            row = next(reader, None)
-        finally:
-            csv.field_size_limit(usual)
-        if row is None:
-            return
+    for row in reader:
         cells = list(map(str.strip, row))
         while cells and not cells[-1]:
             cells.pop()

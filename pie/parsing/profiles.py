@@ -10,7 +10,6 @@ from typing import Any
 
 from ..core.errors import UsageError
 from ..core.words import did_you_mean
-from .tables import read_table
 
 _PATTERNS = ("pattern", "id", "case", "partition", "name", "test", "input")
 _WEIGHTS = ("weight", "probability", "share", "frequency", "count", "percent", "percentage", "p")
@@ -68,6 +67,8 @@ class Profile:
 
 
 def read_profile(path: str, root: Path = Path()) -> Profile:
+    from .tables import read_table  # most runs have no profile
+
     table = read_table(path, expect=(*_PATTERNS, *_WEIGHTS), unnamed=("pattern", "weight"), root=root)
     patterns, weights = table.find(*_PATTERNS), table.find(*_WEIGHTS)
     if len(table.columns) == 2:  # then their names do not matter

@@ -15,7 +15,7 @@ from ..core.errors import UsageError
 from . import limits
 from .amounts import amount
 from .columns import Column
-from .delimited import DelimitedRows
+from .delimited import DelimitedRows, long_cells
 from .delimited import plain as plain
 from .numerals import parse_number, readings
 from .structured import JSON_LINES, StructuredRows
@@ -121,6 +121,7 @@ class _Rows(Protocol):
         """By column, the cells that are text."""
 
 
+@long_cells()
 def read_table(
     path: str | os.PathLike[str],
     expect: Collection[str] = (),

@@ -49,7 +49,7 @@ def _blocks(contents: Contents, most: int) -> Iterator[str]:
         if rest := len(regions(analysis.locations)) - len(best):
             yield f"`pie hotspots` ranks {rest:,} more."
     yield from _files(contents, most)
-    if contents.assessment:
+    if contents.assessment and analysis.record.meta["diff"] is None:  # a part of the program can prove nothing
         yield from _assessment(contents.assessment)
     yield _footer(contents)
 

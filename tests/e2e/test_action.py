@@ -94,6 +94,7 @@ def test_pull_request_gets_a_summary_an_annotation_on_its_changed_line_and_a_fai
     assert "gate failed. Testability is 0.0%, under 80%" in done.stderr
     summary = (tmp_path / "summary").read_text()
     assert "1 of 1 changed statement" in summary and "2 passing tests" in summary
+    assert "    pie: gate failed." in summary and "What the tests prove" not in summary
     assert all(Path(runner.expanded(output["value"])).stat().st_size for output in ACTION["outputs"].values())
     cached = {runner.expanded(step["with"]["path"]) for step in ACTION["runs"]["steps"] if "uses" in step}
     assert [Path(path, "results.sqlite").is_file() for path in cached] == [True]

@@ -99,6 +99,10 @@ def test_json_keeps_its_types_but_for_quoted_amounts_and_whole_floats(read):
     assert repr(read(content, int, "t.json")) == "[12, 1200, 2.5, 'n/a']"
 
 
+def test_cell_may_be_longer_than_the_csv_module_allows(read):
+    assert read(column("a" * 200_000)) == ["a" * 200_000]
+
+
 def test_percent_sign_in_a_heading_leaves_inputs_as_typed(read):
     assert read(column("5|7", "x %"), float) == [5, 7]
     assert read(column("5%|0", "x (%)"), float) == [0.05, 0]
