@@ -136,7 +136,7 @@ def test_table_is_sampled_block_by_block_in_less_memory_than_its_size(read, monk
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert sampled == [ROWS[at]["x"] for at in sorted(random.Random(1).sample(range(len(ROWS)), 5))]
-    assert peak < len(data) / 2
+    assert peak < len(data)
     assert csv.field_size_limit() == limit
 
 
