@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .api.reporting import report
     from .api.results import Analysis, load
     from .api.running import run
+    from .api.strengthening import strengthen
     from .auditing.checking import audit
     from .mutators.operators import Edit, Fragment, Operator
 
@@ -42,6 +43,7 @@ __all__ = [
     "plan",
     "report",
     "run",
+    "strengthen",
 ]
 
 # Imported on first use, so that `import pie` and `pie --help` load neither scipy nor libcst.
@@ -52,6 +54,7 @@ _HOMES = {
     ".advice.loss": ("information_loss",),
     ".api.running": ("run",),
     ".api.assessing": ("Assessment", "assess"),
+    ".api.strengthening": ("strengthen",),
     ".auditing.checking": ("audit",),
     ".api.calibrating": ("calibrate",),
     ".api.results": ("Analysis", "load"),

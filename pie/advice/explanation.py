@@ -22,6 +22,8 @@ class Explanation:
     """The cases that it takes to reveal a fault, by the sensitivity; None where that is 0 or unknown."""
     cases_for_hardest: int | None
     """The same, by the lower bound."""
+    test: str | None = None
+    """The source of the test that goes with `remedy`, if `pie strengthen` found one."""
 
     @property
     def waiver(self) -> str | None:
@@ -46,6 +48,7 @@ def _explanation(analysis: Analysis, adviser: Adviser, result: LocationResult) -
     return Explanation(
         result=result,
         remedy=best.remedy if best else None,
+        test=best.test if best else None,
         hints=hints,
         inputs=analysis.record.inputs.get(result.location.id, []),
         cases_for_typical=cases_needed(result.sensitivity, analysis.confidence),

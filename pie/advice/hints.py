@@ -1,6 +1,7 @@
 """For each hidden fault, the evidence that it passes and the test that would reveal it."""
 
 import ast
+import shlex
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -9,9 +10,11 @@ from typing import Any
 
 from ..core.model import Location, Mutant, Witness
 from ..estimates.analysis import Analysis
+from ..estimates.findings import Findings, FoundTest
 from ..estimates.locations import FaultResult, LocationResult
-from ..estimates.worth import low_value, worth
+from ..estimates.worth import is_probably_equivalent, low_value, may_change_nothing, worth
 from .edits import Change, change_of, target_of, tree_of
+from .entries import names_private
 from .examples import example, plain
 from .module import Module
 from .phrases import code, contrast, cut, listed
@@ -29,6 +32,10 @@ class Hint:
 
     witness: str
     remedy: str
+    test: str | None = None
+    """The source of a test that `pie strengthen` found for the fault."""
+    waiver: str | None = None
+    """The comment that waives it, if it is probably equivalent."""
 
 
 class Adviser:
@@ -41,6 +48,8 @@ class Adviser:
         for result in analysis.locations:
             self._results[result.location.file].append(result)
         self._modules: dict[str, Module] = {}
+        self._hints: dict[str, tuple[Hint, bool]] = {}
+        self.findings = Findings.of(analysis.record)
 
     def module(self, file: str) -> Module:
         if file not in self._modules:
@@ -49,31 +58,58 @@ class Adviser:
 
     def hint(self, result: LocationResult, fault: FaultResult[Any]) -> Hint | None:
         """None unless the fault is hidden."""
-        if not fault.cause:
-            return None
-        try:
-            return self._hint(result.location, fault)
-        except RecursionError:
-            return Hint("The tests pass with this fault.", "Add a test that tells the two versions apart.")
+        return self._judged(result.location, fault)[0] if fault.cause else None
 
     def best(self, result: LocationResult) -> tuple[FaultResult[Any] | None, Hint | None]:
         """The fault to start with at a location, and its hint. Code that no test runs has a hint and no fault."""
         if result.diagnosis == "unexecuted":
-            return None, Hint("No test runs it.", self._reach(result.location))
+            test = next(filter(None, (self.findings.tests.get(one.fault.id) for one in result.mutants)), None)
+            remedy = _written(test) if test else self._reach(result.location)
+            if not test and names_private(remedy):
+                remedy = f"Add {self.module(result.location.file).test_of(result.location)} that gets to this line."
+            return None, Hint("No test runs it.", remedy, test.code if test else None)
         hidden = [fault for fault in result.faults if fault.cause]
+        if is_probably_equivalent(result, self.findings):
+            hidden = [fault for fault in hidden if fault.fault.id in self.findings.equivalent]
         if not hidden:
             return None, None
         fault = max(
             hidden,
             key=lambda one: (
+                one.fault.id in self.findings.tests,
+                one.fault.id not in self.findings.equivalent,
                 worth(result.location, one.fault),
+                self._judged(result.location, one)[1],
                 one.cause == result.diagnosis,
                 getattr(one.fault, "operator", "") not in ("wrong-variable", "swapped-argument"),
             ),
         )
         return fault, self.hint(result, fault)
 
-    def _hint(self, location: Location, fault: FaultResult[Any]) -> Hint:
+    def _judged(self, location: Location, fault: FaultResult[Any]) -> tuple[Hint, bool]:
+        """The hint, and whether its remedy says what to write."""
+        if (id := fault.fault.id) not in self._hints:
+            try:
+                told, remedy = self._from_the_run(location, fault)
+            except RecursionError:
+                told, remedy = "The tests pass with this fault.", None
+            if test := self.findings.tests.get(id):
+                hint = Hint(told, _written(test), test=test.code)
+            elif programs := self.findings.equivalent.get(id):
+                told = f"Probably equivalent: {programs:,} generated uses could not tell it from the original."
+                waiver = f"# pie: ignore[{fault.fault.operator}] equivalent"
+                hint = Hint(told, f"If you agree, waive it with `{waiver}` on line {location.line}.", waiver=waiver)
+            else:
+                search = f"`pie strengthen {shlex.quote(location.file)}` searches for a public call that shows it."
+                kind = low_value(location, fault.fault)
+                minor = f" The fault changes only {kind}, so a waiver may serve as well." if kind else ""
+                hint = Hint(told, (remedy or f"No assertion follows from the run alone. {search}") + minor)
+            self._hints[id] = hint, bool(remedy)
+        return self._hints[id]
+
+    def _from_the_run(self, location: Location, fault: FaultResult[Any]) -> tuple[str, str | None]:
+        """The witness, and the remedy if a test could follow it."""
+        module = self.module(location.file)
         mutant = fault.fault if isinstance(fault.fault, Mutant) else None
         change = change_of(location, mutant) if mutant else None
         operator = mutant.operator if mutant else ""
@@ -81,15 +117,17 @@ class Adviser:
         if fault.cause == "uninfected" or not witness:
             inputs = self._record.inputs.get(location.id, [])
             told = _supplied(inputs, change) if fault.cause == "uninfected" else "Every test passes with this fault."
-            remedy = _for_uninfected(self.module(location.file).test_of(location), change, operator, inputs)
+            remedy = _for_uninfected(module.test_of(location), change, operator, inputs)
+            is_futile = module.runs_only_on_import(location)  # no test supplies the data there
         elif witness.function:
             told, remedy = _received(witness), for_unchecked(witness)
+            is_futile = witness.function.endswith(("__hash__", "<lambda>"))
         else:
             told = _lost(location, operator, witness)
-            remedy = for_masked(self.module(location.file), location, change, operator, witness)
-        if kind := low_value(location, fault.fault):
-            remedy += f" The fault changes only {kind}, so a waiver may serve as well."
-        return Hint(told, remedy)
+            remedy = for_masked(module, location, change, operator, witness)
+            is_futile = bool(mutant and may_change_nothing(location, mutant))
+            is_futile |= not location.top_level and module.runs_only_on_import(location)
+        return told, None if is_futile or names_private(remedy) else remedy
 
     def _reach(self, location: Location) -> str:
         module = self.module(location.file)
@@ -103,6 +141,10 @@ class Adviser:
         check = "expect the exception with `pytest.raises`" if location.kind == "raise" else "assert on the result"
         way = f"in which {condition}" if condition else f"that reaches line {location.line}"
         return f"Add {module.test_of(location)} {way}, and {check}."
+
+
+def _written(test: FoundTest) -> str:
+    return f"`pie strengthen` wrote {code(test.id, 200)} for it. Review that test, and let `pie run` collect it."
 
 
 def _for_uninfected(test: str, change: Change | None, operator: str, inputs: Sequence[Mapping[str, str]]) -> str:

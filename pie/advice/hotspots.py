@@ -1,4 +1,4 @@
-"""Where to test next: the ranked regions, each with a witness and a remedy."""
+"""Where to test next: the ranked functions, each with a witness and a remedy."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from ..core.errors import UsageError
 from ..core.model import Diagnosis, Mutant
 from ..core.paths import chosen_files
 from ..estimates.analysis import Analysis
+from ..estimates.findings import Findings
 from ..estimates.locations import LocationResult
 from ..estimates.regions import Region, regions
 from .hints import Adviser
@@ -31,6 +32,10 @@ class Hotspot:
     """None where no test runs the code, or only a perturbation passes."""
     witness: str
     remedy: str
+    test: str | None = None
+    """The source of a test that `pie strengthen` found for it."""
+    waiver: str | None = None
+    """The comment that waives the mutant, if it is probably equivalent."""
 
     @property
     def place(self) -> str:
@@ -50,8 +55,10 @@ def chosen_regions(analysis: Analysis, paths: Sequence[str] = (), causes: Collec
     if unknown := sorted(set(causes) - set(CAUSES)):
         raise UsageError("bad-cause", f"`{unknown[0]}` is not a cause.", f"The causes are: {', '.join(CAUSES)}.")
     files = chosen_files([file.path for file in analysis.record.files], paths)
-    found = regions([result for result in analysis.locations if result.location.file in files])
-    return [region for region in found if not causes or region.cause in causes]
+    chosen = [
+        one for one in analysis.locations if one.location.file in files and (not causes or one.diagnosis in causes)
+    ]
+    return regions(chosen, Findings.of(analysis.record))
 
 
 def _hotspot(adviser: Adviser, region: Region) -> Hotspot:
@@ -71,4 +78,6 @@ def _hotspot(adviser: Adviser, region: Region) -> Hotspot:
         mutant=fault.fault if fault and isinstance(fault.fault, Mutant) else None,
         witness=hint.witness,
         remedy=hint.remedy,
+        test=hint.test,
+        waiver=hint.waiver,
     )

@@ -8,6 +8,7 @@ from ..core.model import Location
 from ..core.sites import Function, Site, sites
 from ..estimates.locations import LocationResult
 from ..source.text import Lines, parse
+from .entries import Entries
 from .flow import Flow, own_nodes
 from .lossy import lossy
 from .phrases import code
@@ -33,6 +34,7 @@ class Module:
         except (SyntaxError, ValueError, RecursionError, MemoryError):  # the run may have used a newer Python
             self.tree = ast.Module([], [])
         lines = Lines(text)
+        self.entries = Entries(self.tree)
         self._sites = {(site.kind, *lines.span(site.node)): site for site in sites(self.tree)}
         self._flows: dict[Function, Flow] = {}
         self._owners: dict[ast.AST, ast.AST] = {}
@@ -45,15 +47,23 @@ class Module:
         return self._sites.get((location.kind, location.start, location.end))
 
     def test_of(self, location: Location) -> str:
-        """Such as "a test of `bill`": the outermost function, since a test cannot call one that is inside another."""
+        """Such as "a test of `bill`": a function that a test can call, so neither an inner nor a private one."""
+        entry = self.entries.public(self._outermost(location))
+        return f"a test of {code(entry.removesuffix('.__init__'))}" if entry else "a test"
+
+    def runs_only_on_import(self, location: Location) -> bool:
+        is_in_a_body = location.top_level and location.kind not in ("default", "lambda")
+        return is_in_a_body or self.entries.runs_only_on_import(self._outermost(location))
+
+    def _outermost(self, location: Location) -> str:
         site = self.site(location)
         names = []
         for scope in site.scopes if site else ():
             if not isinstance(scope, ast.Lambda):
                 names.append(scope.name)
             if isinstance(scope, Function):
-                return f"a test of {code('.'.join(names).removesuffix('.__init__'))}"
-        return "a test"
+                return ".".join(names)
+        return ""
 
     def flow(self, function: Function) -> Flow:
         if function not in self._flows:

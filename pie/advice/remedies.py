@@ -36,8 +36,6 @@ def for_unchecked(witness: Witness) -> str:
     elif check := assertion("result", original, faulty):
         return f"In {test}, check the result of {name}: {check}."
     field = differing_field(original, faulty)
-    if field and field.startswith("_"):
-        return f"In {test}, after {name}, go on to assert on public behaviour that depends on {code(field)}."
     if field and field != "self":
         return f"In {test}, after {name}, assert on {code(field)}, with a value written out in the test."
     what = f"what {name} changes in its arguments" if argument else f"the whole result of {name}"
@@ -85,7 +83,8 @@ def _for_assignment(
     module: Module, location: Location, site: Site, change: Change | None, witness: Witness
 ) -> str | None:
     test, target, flow = module.test_of(location), target_of(site.node), module.flow_at(site)
-    if sink := module.sink(location):
+    is_text = witness.original[:1] in ("'", '"')  # then `%` fills in a template, and loses nothing
+    if (sink := module.sink(location)) and not (is_text and isinstance(getattr(sink.operation, "op", 0), ast.Mod)):
         return _past(sink, test)
     if isinstance(target, ast.Name) and (entry := _entry(change)):
         return f"Add {test} whose result depends on the entry {code(entry)}. If none can, it is redundant."

@@ -36,6 +36,7 @@ from ..source.catalog import catalog
 from ..source.discovery import find_sources
 from ..source.units import Units, digest
 from ..store import Store
+from ..strengthening.marks import unreviewed
 from ..targets.target import Target
 
 _CAN_FORK = hasattr(os, "fork") and sys.platform != "darwin"  # macOS's system libraries do not survive a fork
@@ -79,7 +80,7 @@ def run(job: Job, progress: Progress) -> Record:
         session = _Session(job, workspace, store, progress, part, deadline)
         record = session.run(excluded)
         meta = {"seconds": round(time.monotonic() - started, 3), **session.effort}
-        record.meta |= meta
+        record.meta |= meta | {"unreviewed": unreviewed(job.root, [case.id for case in record.cases])}
         store.update(record)
         return record
 

@@ -38,11 +38,11 @@ def load_analysis(out: str | None) -> "Analysis":
 
 
 def print_summary(analysis: "Analysis", as_json: bool, options: str) -> None:
+    from ..advice.hotspots import chosen_regions
     from ..assessment.assessing import assess
-    from ..estimates.regions import regions
     from ..reports.terminal.summary import summary_text
 
     if as_json:
         print_json(analysis.to_json())
     else:
-        click.echo("\n" + summary_text(analysis, regions(analysis.locations), assess(analysis), options))
+        click.echo("\n" + summary_text(analysis, chosen_regions(analysis), assess(analysis), options))

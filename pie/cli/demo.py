@@ -4,6 +4,7 @@ import os
 import shlex
 import shutil
 import tempfile
+import textwrap
 from pathlib import Path
 
 import click
@@ -11,11 +12,14 @@ import click
 from ._shared import json_option, print_summary
 
 
-@click.command("demo", short_help="Analyse a bundled example.")
+@click.command("demo", short_help="Analyse a bundled example, and strengthen its tests.")
 @click.option("--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="Trials at once.  [default: all cores]")
 @json_option
 def command(jobs: int | None, as_json: bool) -> None:
-    """Analyse a copy of a small billing program whose tests run every line, and still let bugs pass."""
+    """Analyse a copy of a small billing program whose tests run every line, and still let bugs pass.
+
+    Then, in a second copy, write the missing tests, run again and compare. --json prints the first run alone.
+    """
     from .. import targets
     from ..api.running import run
 
@@ -30,4 +34,33 @@ def command(jobs: int | None, as_json: bool) -> None:
     )
     click.echo(f"The example prices parcel deliveries, and its tests run every line. A copy is in {folder}", err=True)
     os.chdir(folder)
-    print_summary(run(jobs=jobs, progress=True), as_json, f"   (after: cd {shlex.quote(str(folder))})")
+    _announce("pie run")
+    before = run(jobs=jobs, progress=True)
+    print_summary(before, as_json, f"   (after: cd {shlex.quote(str(folder))})")
+    if not as_json:
+        _strengthen_a_copy(folder, jobs)
+
+
+def _strengthen_a_copy(folder: Path, jobs: int | None) -> None:
+    """The first copy keeps its weak tests, for the user to try the other commands on."""
+    from ..advice.comparison import compare
+    from ..api.running import run
+    from ..api.strengthening import strengthen
+    from ..reports.terminal.comparison import comparison_text
+    from ..reports.terminal.strengthening import gained_text
+
+    second = shutil.copytree(folder, f"{folder}-strengthened")
+    _announce("pie strengthen")
+    done = strengthen(root=second, jobs=jobs, progress=True)
+    click.echo("\n" + gained_text(done))
+    if done.tests:
+        click.echo(f"\nOne of them:\n\n{textwrap.indent(done.tests[0].code.rstrip(), '    ')}")
+    _announce("pie run")
+    after = run(root=second, jobs=jobs, progress=True)
+    _announce("pie compare")
+    click.echo(comparison_text(compare(folder, after)))
+    click.echo(f"\nThe example is in {folder}, and with its new tests in {second}")
+
+
+def _announce(command: str) -> None:
+    click.secho(f"\n$ {command}", bold=True, err=True)

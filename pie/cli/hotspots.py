@@ -14,7 +14,7 @@ _CAUSES = click.Choice(["uninfected", "masked", "unchecked", "unexecuted"], case
 @out_option
 @json_option
 def command(paths: tuple[str, ...], causes: tuple[str, ...], top: int, out: str | None, as_json: bool) -> None:
-    """Rank the regions where a bug could hide, each with its cause, a witness and the test to add.
+    """Rank the functions where a bug could hide, each with its cause, a witness and the test to add.
 
     PATH is a file, a folder or a glob. Code that no test runs comes after the code that coverage calls tested.
     """

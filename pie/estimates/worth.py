@@ -3,9 +3,11 @@
 import re
 
 from ..core.model import Fault, Location, Mutant
+from .findings import Findings
 from .locations import LocationResult
 
 MINOR = 0.1
+_EQUIVALENT = 0.01
 _MASKED = 0.7
 """A masked fault is the likeliest to change nothing that any test could see."""
 _METADATA = re.compile(
@@ -19,10 +21,15 @@ _HELP = re.compile(r"""[\s,]*\b(help|epilog|metavar)\s*=[\s(_]*f?(?:"[^"]*"|'[^'
 _DIAGNOSTIC = re.compile(r"(warnings\.)?warn\(|(self\.)?_?(log|logger|logging)\.\w+\(", re.IGNORECASE)
 
 
+def is_metadata(location: Location) -> bool:
+    """Such as `__all__`, `__version__` or a type alias."""
+    return location.top_level and bool(_METADATA.match(location.text) or _ALIAS.match(location.text))
+
+
 def low_value(location: Location, fault: Fault) -> str | None:
     """What the fault changes, if that is not the program's logic: `wording`, `metadata` or `diagnostics`."""
     name = fault.operator if isinstance(fault, Mutant) else fault.name
-    if location.top_level and (_METADATA.match(location.text) or _ALIAS.match(location.text)):
+    if is_metadata(location):
         return "metadata"
     if location.function.endswith("__repr__") or _DIAGNOSTIC.match(location.text):
         return "diagnostics"
@@ -39,12 +46,12 @@ def worth(location: Location, fault: Fault) -> float:
     """From 0 to 1. A mutant is an edit that someone could make; a perturbation may be a state that none produces."""
     if low_value(location, fault):
         return MINOR
-    if not isinstance(fault, Mutant) or _may_change_nothing(location, fault) or location.function.endswith("__hash__"):
+    if not isinstance(fault, Mutant) or may_change_nothing(location, fault) or location.function.endswith("__hash__"):
         return 0.25
     return 0.5 if location.top_level else 1.0
 
 
-def _may_change_nothing(location: Location, mutant: Mutant) -> bool:
+def may_change_nothing(location: Location, mutant: Mutant) -> bool:
     """0 for None is as false as ever, a cast does nothing, and a variable is deleted only to free memory."""
     if location.kind == "del" and location.text.removeprefix("del").strip().isidentifier():
         return True
@@ -52,12 +59,20 @@ def _may_change_nothing(location: Location, mutant: Mutant) -> bool:
     return is_falsy or (mutant.operator in ("wrong-variable", "string") and "cast(" in location.text)
 
 
-def stake(result: LocationResult) -> float:
+def is_probably_equivalent(result: LocationResult, findings: Findings) -> bool:
+    """Mutants pass here, and a long search could tell none of them from the original."""
+    passing = [one.fault.id for one in result.mutants if one.verdict in ("hidden", "unexecuted")]
+    return bool(passing) and all(id in findings.equivalent for id in passing)
+
+
+def stake(result: LocationResult, findings: Findings) -> float:
     """What exposing the statement is worth: half for its weightiest passing fault, half for the share that pass."""
+    if is_probably_equivalent(result, findings):
+        return _EQUIVALENT
     counted = [one for one in result.faults if one.verdict != "waived"]
     passing = [
         worth(result.location, one.fault) * (_MASKED if one.cause == "masked" else 1)
         for one in counted
-        if one.verdict in ("hidden", "unexecuted")
+        if one.verdict in ("hidden", "unexecuted") and one.fault.id not in findings.equivalent
     ]
     return (max(passing) + sum(passing) / len(counted)) / 2 if passing else 0.0

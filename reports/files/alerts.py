@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...core.git import git
 from ...core.model import Mutant
 from ...estimates.locations import LocationResult
-from ...estimates.regions import regions
+from ...estimates.regions import Region, regions
 from ..contents import Contents, shortened
 
 
@@ -19,12 +19,15 @@ def alerts(contents: Contents) -> list[Alert]:
     """Most useful first, for a reader who is shown only some.
 
     The test that mends a region's lead statement often mends the rest. So every region's lead comes before any second
-    statement, lest one long function crowd out the other places. Minor regions come last.
+    statement, lest one long function crowd out the other places. Minor statements come last.
     """
-    found = [(region, result) for region in regions(contents.analysis.locations) for result in region.locations]
-    is_minor = {id(region): region.is_minor for region, result in found if result is region.lead}
-    found.sort(key=lambda pair: (is_minor[id(pair[0])], pair[1] is not pair[0].lead))
-    return [Alert(result, is_minor[id(region)]) for region, result in found]
+    findings = contents.adviser.findings
+    found = [
+        (Region((result,), findings).is_minor, result is not region.lead, result)
+        for region in regions(contents.analysis.locations, findings)
+        for result in region.locations
+    ]
+    return [Alert(result, is_minor) for is_minor, _, result in sorted(found, key=lambda one: one[:2])]
 
 
 def advice(contents: Contents, result: LocationResult) -> str:

@@ -9,15 +9,17 @@ from posixpath import commonpath, dirname
 from typing import Any
 
 from ...estimates.analysis import Analysis
-from ...estimates.rollup import Rollup
+from ...estimates.locations import LocationResult
+from ...estimates.rollup import Rollup, roll_up
 from ..contents import HIDING, Contents, diagnosis_of
 from .data import first_lines
+from .tiles import tiles
 from .treemap import boxes
 
 BANDS = ("under 25%", "25–49%", "50–74%", "75–99%", "100%")
 _BAND_EDGES = (0.25, 0.5, 0.75, 1.0)
 _MAP_WIDTH = 1180
-_LEAST_SPLIT = 2500  # square pixels under which a file is one tile
+_PLOT_MARGIN, _PLOT_HEAD = 6, 28  # the pixels of a file's area that its tiles do not get
 _STEPS = {
     "unmeasured": "Could pie measure it?",
     "unexecuted": "Is it executed?",
@@ -52,22 +54,20 @@ def codebase_map(contents: Contents) -> dict[str, Any]:
     """A treemap of the files, and of the functions in each, with areas by their statements."""
     analysis, starts = contents.analysis, first_lines(contents)
     files = _largest_first(analysis.files)
-    functions: dict[str, dict[str, Rollup]] = {path: {} for path in analysis.files}
-    for (path, name), rollup in analysis.functions.items():
-        functions[path][name] = rollup
-    height = round(min(640, 110 + 13 * sqrt(analysis.summary.locations)))
+    locations: dict[str, list[LocationResult]] = {path: [] for path in analysis.files}
+    for result in analysis.locations:
+        locations[result.location.file] += [result] * (not result.is_waived)
+    height = round(min(760, 130 + 15 * sqrt(analysis.summary.locations)))
     folder = commonpath([dirname(path) for path, _ in files])
     plots = []
     for (path, whole), box in zip(files, boxes([one.locations for _, one in files], _MAP_WIDTH / height), strict=True):
-        wide, high = box.width * _MAP_WIDTH / 100, box.height * height / 100
-        parts = _largest_first(functions[path]) if wide * high >= _LEAST_SPLIT else [("", whole)]
-        places = boxes([one.locations for _, one in parts], wide / high / 1.5)  # wide tiles have room for a name
-        tiles = [
-            {"name": name, "rollup": one, "box": place, "band": _band(one), "line": starts.get((path, name))}
-            for (name, one), place in zip(parts, places, strict=True)
-        ]
+        wide, high = box.width * _MAP_WIDTH / 100 - _PLOT_MARGIN, box.height * height / 100 - _PLOT_HEAD
+        parts = []
+        for tile, place in tiles(locations[path], max(1, wide), max(1, high)):
+            rollup, line = roll_up(tile.locations), min(starts[path, name] for name in tile.functions)
+            parts.append({"label": tile, "rollup": rollup, "box": place, "band": _band(rollup), "line": line})
         label = path.removeprefix(f"{folder}/")
-        plots.append({"path": path, "label": label, "rollup": whole, "box": box, "tiles": tiles})
+        plots.append({"path": path, "label": label, "rollup": whole, "box": box, "tiles": parts})
     return {"height": height, "plots": plots}
 
 

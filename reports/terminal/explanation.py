@@ -13,7 +13,7 @@ from ...estimates.json_form import location_json
 from ...estimates.locations import FaultResult
 from ..diffs import mutant_diff
 from ..wording import CAUSES, number, printable
-from .layout import labelled
+from .layout import labelled, verbatim
 
 _TESTS_SHOWN = 2
 _LINES_SHOWN = 10
@@ -29,19 +29,22 @@ def explanation_text(analysis: Analysis, explanation: Explanation) -> str:
     out += ["", f"{result.diagnosis}: {CAUSES[result.diagnosis]}" if result.diagnosis else f"{result.reason}"]
     if explanation.remedy:
         out += labelled("Remedy", explanation.remedy, 2)
+    if explanation.test:
+        out += verbatim("Test", explanation.test, 2)
     out += ["", _estimate("Execution", result.execution, "the share of tests that run it")]
     out.append(_estimate("Infection", result.infection, "of those, where a mutant changes the state"))
     out.append(_estimate("Propagation", result.propagation, "of those, where a changed state fails the test"))
     out.append(f"  Sensitivity {number(result.sensitivity)}, lower bound {number(result.lower_bound)}")
     out += _effort(explanation, analysis.confidence)
-    said = {explanation.remedy}
+    said = {explanation.remedy, explanation.test, None}
     for fault in sorted(result.faults, key=lambda fault: fault.verdict != "hidden"):
         diff = mutant_diff(lines, fault.fault) if isinstance(fault.fault, Mutant) else []
         out += ["", _verdict(fault), *(f"  {line}" for line in diff), *_revealers(analysis, fault)]
         if hint := explanation.hints.get(fault.fault.id):
             out += labelled("Witness", hint.witness, 2)
             out += labelled("Remedy", hint.remedy, 2) if hint.remedy not in said else []
-            said.add(hint.remedy)
+            out += verbatim("Test", hint.test or "", 2) if hint.test not in said else []
+            said |= {hint.remedy, hint.test}
     if explanation.waiver:
         out += ["", "If a hidden fault changes nothing that matters, waive it with a comment on its line:"]
         out.append(f"  {explanation.waiver}")
@@ -92,6 +95,7 @@ def explanation_json(explanation: Explanation) -> dict[str, Any]:
         fault["advice"] = hint and {**asdict(hint), "values": witness and asdict(witness)}
     document["advice"] = {
         "remedy": explanation.remedy,
+        "test": explanation.test,
         "inputs": explanation.inputs,
         "cases_needed": {"typical": explanation.cases_for_typical, "hardest": explanation.cases_for_hardest},
     }

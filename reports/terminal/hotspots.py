@@ -7,10 +7,11 @@ from typing import Any
 from ...advice.hotspots import Hotspot
 from ...core.words import counted
 from ...estimates.analysis import Analysis
+from ...estimates.findings import DOCUMENT
 from ...estimates.regions import Region
 from ..diffs import mutant_diff
 from ..wording import CAUSES, printable
-from .layout import labelled
+from .layout import labelled, verbatim
 
 
 def hotspots_text(analysis: Analysis, shown: Sequence[Hotspot], rest: Sequence[Region], options: str = "") -> str:
@@ -38,9 +39,11 @@ def _entry(rank: int, hotspot: Hotspot, lines: list[str]) -> Iterator[str]:
     else:
         at = hotspot.lead.location.line
         yield f"    {f'Line {at}':<8} {lines[at - 1].strip()[:120]}"
-    if hotspot.cause != "unexecuted":
+    if hotspot.cause != "unexecuted" and not hotspot.test:
         yield from labelled("Witness", hotspot.witness, 4)
     yield from labelled("Remedy", hotspot.remedy, 4)
+    if hotspot.test:
+        yield from verbatim("Test", hotspot.test, 4)
 
 
 def _footer(analysis: Analysis, shown: Sequence[Hotspot], rest: Sequence[Region], options: str) -> Iterator[str]:
@@ -51,16 +54,19 @@ def _footer(analysis: Analysis, shown: Sequence[Hotspot], rest: Sequence[Region]
     yield from (f"Not ranked: {file}: {why}" for file, why in analysis.unmeasured_files.items())
     if rest:
         yield f"{len(rest):,} more: --top {len(shown) + len(rest)} shows them all."
-    unexecuted = sum(len(region.locations) for region in rest if region.cause == "unexecuted")
+    unexecuted = sum(one.diagnosis == "unexecuted" for region in rest for one in region.locations)
     if unexecuted and any(hotspot.cause != "unexecuted" for hotspot in shown):
         yield f"They include {counted(unexecuted, 'statement')} that no test runs: --cause unexecuted."
     if shown:
         yield f"Next: pie explain {shlex.quote(shown[0].place)}{options}"
+    if shown and analysis.record.meta["target"] == "pytest" and DOCUMENT not in analysis.record.documents:
+        yield f"Or let pie write the tests: pie strengthen{options}"
 
 
 def hotspot_json(hotspot: Hotspot) -> dict[str, Any]:
-    plain = ("file", "line", "end_line", "function", "cause", "gain", "minor", "place", "witness", "remedy")
+    plain = ("file", "line", "end_line", "function", "cause", "gain", "minor", "place", "witness", "remedy", "test")
     return {name: getattr(hotspot, name) for name in plain} | {
         "locations": [result.location.id for result in hotspot.locations],
+        "waiver": hotspot.waiver,
         "mutant": hotspot.mutant.id if hotspot.mutant else None,
     }

@@ -6,6 +6,11 @@ _WIDTH = 100
 _WORD = re.compile(r"(?:`[^`]*`|\S)+")
 
 
+def verbatim(label: str, source: str, indent: int) -> list[str]:
+    """Source code under its label, to be copied."""
+    return [f"{' ' * indent}{label}", *(f"{' ' * (indent + 4)}{line}".rstrip() for line in source.rstrip().split("\n"))]
+
+
 def labelled(label: str, text: str, indent: int) -> list[str]:
     """The text, wrapped beside its label. Code between backticks stays on one line, to be copied."""
     head = f"{' ' * indent}{label:<8}"

@@ -102,6 +102,7 @@ def _next(analysis: Analysis, assessment: Assessment, options: str) -> Iterator[
     if case_noun(analysis) == "test" and not is_urgent and (best := hotspots(analysis, top=1)):
         yield from labelled("Next:", best[0].remedy, 0)
         yield f"{'':<9}pie explain {shlex.quote(best[0].place)}{options}"
+        yield "         `pie strengthen` writes such tests for you, and proves that they work."
     else:
         yield from step_lines(assessment, options)
     yield "More:    `pie hotspots` ranks where a bug could hide, and `pie assess` explains the decision."

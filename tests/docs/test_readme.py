@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from pie.store import read_record
+
 TOP = Path(__file__).parents[2]
 
 
@@ -24,6 +26,14 @@ def test_commands_run_and_the_summary_is_the_one_shown(project):
     script = [sys.executable, "-c", blocks("docs/running.md", "python")[-1]]
     printed = subprocess.check_output(script, cwd=project.root, env=project.environment(), text=True)
     assert "courier/rates.py 26 uninfected 0.0" in printed
+
+
+def test_the_loop_that_ends_the_readme_exposes_the_whole_example(project):
+    shutil.copytree(TOP / "targets" / "example", project.root, dirs_exist_ok=True)
+    *_, compared = [project.pie(*shlex.split(line)[1:]) for line in blocks("README.md", "shell")[-1].splitlines()]
+    assert re.search(r"testability +57.1% +100.0%", compared.stdout)
+    written = [case.id for case in read_record(project.root / ".pie").cases if case.id.startswith("tests/pie/")]
+    assert written and project.meta()["unreviewed"] == written
 
 
 def test_links_between_pages_lead_somewhere():

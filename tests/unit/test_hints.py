@@ -10,6 +10,7 @@ from pie.advice.hints import Adviser
 from pie.advice.hotspots import hotspots
 from pie.core.model import Case, Record, Trial, Witness
 from pie.estimates.analysis import analyse
+from pie.estimates.findings import DOCUMENT, Findings
 from pie.reports.diffs import mutant_diff
 from pie.source.catalog import catalog
 
@@ -155,13 +156,14 @@ def test_a_value_that_feeds_only_dead_code_is_not_given_a_test_that_cannot_exist
     assert "`x` goes only to line 3, whose value reaches no output" in hotspot.remedy
 
 
-def test_wording_and_metadata_rank_below_logic_and_unexecuted_code(measured):
+def test_wording_ranks_below_logic_and_unexecuted_code_and_metadata_is_left_out(measured):
     source = """
         __all__ = ["f"]
         __version__ = "1"
         def f(a):
             if a > 3:
                 return a
+        def h():
             raise ValueError("too big")
         def g():
             return 1
@@ -170,10 +172,54 @@ def test_wording_and_metadata_rank_below_logic_and_unexecuted_code(measured):
     def hidden(location, fault):
         return location.top_level or getattr(fault, "operator", "") == "string" or edit_to("a >= 3")(location, fault)
 
-    analysis = measured(source, hidden, unexecuted={8})
+    analysis = measured(source, hidden, unexecuted={9})
     ranked = [(one.line, one.minor) for one in hotspots(analysis)]
-    assert ranked[:2] == [(4, False), (8, False)]
-    assert sorted(ranked[2:]) == [(1, True), (6, True)]
+    assert ranked == [(4, False), (9, False), (7, True)]
+
+
+def test_a_function_is_one_hotspot_whatever_its_causes(measured):
+    source = "def f(a):\n    b = a > 3\n    c = 1\n    if b:\n        return c"
+    [hotspot] = hotspots(measured(source, edit_to("b = a >= 3"), unexecuted={5}))
+    assert (hotspot.cause, hotspot.line, hotspot.end_line, len(hotspot.locations)) == ("uninfected", 2, 5, 2)
+
+
+def test_a_private_function_is_tested_through_a_public_one(measured):
+    source = "def _big(a):\n    return a > 3\ndef _size(a):\n    return _big(a)\ndef label(a):\n    return _size(a)"
+    [hotspot] = hotspots(measured(source, edit_to("return a >= 3")))
+    assert hotspot.remedy.startswith("Add a test of `label` in which `a == 3`")
+
+
+@pytest.mark.parametrize(
+    ("source", "mutated", "witness"),
+    [
+        ("class C:\n    def f(self):\n        return self.__size > 3", "return self.__size >= 3", None),
+        ("def _add(a):\n    return a > 3\n_add(5)", "return a >= 3", None),
+        ("LIMIT = 5\nBIG = LIMIT > 3", "BIG = LIMIT >= 3", None),
+        ("def f(a=None):\n    pass", "0", Witness("t", "None", "0")),
+        ("def f():\n    return 31", "return 32", Witness("t", "31", "32", "C.__hash__", "-875", "412")),
+    ],
+)
+def test_advice_that_no_test_could_follow_is_not_given(measured, source, mutated, witness):
+    [hotspot] = hotspots(measured(source, edit_to(mutated), witness=witness))
+    assert hotspot.remedy.startswith("No assertion follows from the run alone. `pie strengthen m.py`")
+
+
+def test_a_probably_equivalent_mutant_sinks_with_its_waiver_until_its_function_changes(measured):
+    source = "def f(a):\n    return a >= 3\ndef g():\n    raise ValueError('no')"
+
+    def hidden(location, fault):
+        return edit_to("return a > 3")(location, fault) or getattr(fault, "operator", "") == "string"
+
+    analysis = measured(source, hidden)
+    first, _ = hotspots(analysis)
+    document = Findings(equivalent={first.mutant.id: 900}).document(analysis.record)
+    analysis.record.documents[DOCUMENT] = document
+    _, last = hotspots(analysis)
+    assert (first.function, last.function, last.waiver) == ("f", "f", "# pie: ignore[comparison] equivalent")
+    assert analyse(analysis.record).summary == analysis.summary
+    edited = measured(source.replace("    return", "    a += 1\n    return"), hidden)
+    edited.record.documents[DOCUMENT] = document
+    assert [(one.function, one.waiver) for one in hotspots(edited)] == [("f", None), ("g", None)]
 
 
 def test_unexecuted_code_gets_the_condition_that_leads_to_it(measured):

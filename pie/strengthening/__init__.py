@@ -1,0 +1,1 @@
+"""Writing the tests that reveal hidden mutants: record, search, shrink, write, prove."""
