@@ -28,10 +28,10 @@ def test_commands_run_and_the_summary_is_the_one_shown(project):
     assert "courier/rates.py 26 uninfected 0.0" in printed
 
 
-def test_the_loop_that_ends_the_readme_exposes_the_whole_example(project):
+def test_the_loop_that_ends_the_readme_reveals_every_mutant_of_the_example(project):
     shutil.copytree(TOP / "targets" / "example", project.root, dirs_exist_ok=True)
     *_, compared = [project.pie(*shlex.split(line)[1:]) for line in blocks("README.md", "shell")[-1].splitlines()]
-    assert re.search(r"testability +57.1% +100.0%", compared.stdout)
+    assert re.search(r"mutation score +79.4% +100.0%", compared.stdout)
     written = [case.id for case in read_record(project.root / ".pie").cases if case.id.startswith("tests/pie/")]
     assert written and project.meta()["unreviewed"] == written
 
