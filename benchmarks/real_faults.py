@@ -20,6 +20,7 @@ from real_faults_report import report
 from releases import Fix, fix_at, library, release
 
 from pie.api import pipeline
+from pie.api.job import Job
 from pie.calibration.applying import apply
 from pie.calibration.known_faults import check_patches
 from pie.calibration.patches import Patch
@@ -76,7 +77,7 @@ def measure(root: Path, project: dict[str, Any], work: Work, jobs: int | None) -
 
     suite = PytestSuite(("-o", "addopts=", *project["pytest"]))
     settings = Settings(source=(project["source"],), pytest_args=suite.args, jobs=jobs)
-    record = pipeline.run(pipeline.Job(root, settings, suite, chosen=lambda one: one.id in chosen), Progress())
+    record = pipeline.run(Job(root, settings, suite, chosen=lambda one: one.id in chosen), Progress())
     predictor = Predictor(record)
     patches = [Patch(name, fix.reverse) for name, fix in work.fixed_here.items()]
     return {

@@ -19,6 +19,8 @@ settings.load_profile("seeded")
 
 SLOW_FILES = (
     "traps",
+    "routes",
+    "blind_spots",
     "environments",
     "incremental",
     "awkward_code",
@@ -91,6 +93,9 @@ class Results(dict):
         [mutant] = [one for one in self.at(line, **where)["mutants"] if one["replacement"] == replacement]
         return mutant
 
+    def all_verdicts(self):
+        return {mutant["id"]: mutant["verdict"] for one in self["locations"] for mutant in one["mutants"]}
+
     def verdicts(self, line, **where):
         return {mutant["verdict"] for mutant in self.at(line, **where)["mutants"]}
 
@@ -99,6 +104,14 @@ class Results(dict):
 def project(tmp_path):
     (tmp_path / "project").mkdir()
     return Project(tmp_path / "project")
+
+
+@pytest.fixture
+def plugins():
+    folder = Path(sys.prefix, "plugins")
+    if not folder.exists() and not os.environ.get("CI"):
+        pytest.skip("`make test` makes the environment that has the plugins")
+    return folder
 
 
 @pytest.fixture(scope="module")

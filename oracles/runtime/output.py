@@ -12,7 +12,8 @@ from types import FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
 from ...runtime.objects import attributes, class_name, native_base
-from ...runtime.snapshot import SEPARATOR, snapshot
+from ...runtime.protocol import SEPARATOR
+from ...runtime.snapshot import snapshot
 
 MOST_ITEMS = 100_000
 """How much of an iterator is consumed."""

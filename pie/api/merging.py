@@ -43,6 +43,7 @@ def merge(shards: Sequence[PathLike], *, out: PathLike | None = None, root: Path
     for place, record in reversed(records.items()):
         merged.trials |= record.trials
         merged.inputs |= record.inputs
+        merged.executed = record.executed | merged.executed  # each shard finds its own unseen statements
         prints |= read_fingerprints(place)
     for key in ("seconds", "trials_run", "seconds_in_cases"):
         merged.meta[key] = sum(record.meta.get(key, 0) for record in records.values())
@@ -63,6 +64,6 @@ def _difference(one: Record, other: Record) -> str | None:
         return f"it ran on Python {other.meta['python']}, not {one.meta['python']}"
     if cases := set(one.cases) ^ set(other.cases):
         return f"the case {min(case.id for case in cases)} differs, in its outcome or its weight, or is missing"
-    if one.cases != other.cases or one.executed != other.executed:
+    if one.cases != other.cases or any(other.executed.get(id, cases) != cases for id, cases in one.executed.items()):
         return "the cases ran in another order, or ran other statements"
     return "the tests or their data differ" if one.meta["contents"] != other.meta["contents"] else None

@@ -6,17 +6,21 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from ..core.budget import command_started
 from ..core.errors import UsageError
 from ..core.progress import Progress, ProgressBar
 from ..core.settings import PathLike, Settings, load_settings
-from ..estimates import weighing
 from ..parsing.profiles import read_profile
 from ..targets.inputs_target import InputsTarget
 from ..targets.pytest_suite import PytestSuite
 from ..targets.target import Target
 from . import pipeline
-from .results import Analysis, analysed
+from .job import Job
+
+if TYPE_CHECKING:
+    from .results import Analysis
 
 
 def run(
@@ -31,6 +35,7 @@ def run(
     out: PathLike | None = None,
     python: PathLike | None = None,
     fork: bool | None = None,
+    timeout: float | None = None,
     diff: str | None = None,
     budget: str | float | None = None,
     shard: str | None = None,
@@ -45,9 +50,10 @@ def run(
     abs_tolerance: float | None = None,
     profile: PathLike | None = None,
     progress: bool = False,
-) -> Analysis:
+    verbose: bool = False,
+) -> "Analysis":
     """Analyses the project in `root`, as `pie run` does. What is left out is taken from `[tool.pie]`."""
-    folder = Path(root).resolve()
+    started, folder = command_started(), Path(root).resolve()
     settings = load_settings(
         folder,
         source=source,
@@ -59,6 +65,7 @@ def run(
         out=out,
         python=python,
         fork=fork,
+        timeout=timeout,
         call=call,
         command=command,
         inputs=inputs,
@@ -71,15 +78,27 @@ def run(
     )
     if pytest_args and (settings.call or settings.command):
         raise UsageError("bad-target", "Arguments for pytest are given, but no tests are run.", "Leave them out.")
-    job = replace(job_for(folder, settings), diff=diff, budget=budget, shard=shard, scheduler=scheduler)
+    job = replace(
+        job_for(folder, settings),
+        diff=diff,
+        budget=budget,
+        shard=shard,
+        scheduler=scheduler,
+        verbose=verbose,
+        started=started,
+    )
     with closing(ProgressBar() if progress else Progress()) as bar:
         record = pipeline.run(job, bar)
+    # numpy and scipy are slow to import, and the baseline is not to wait for them.
+    from ..estimates import weighing
+    from .results import analysed
+
     for note in weighing.notes(record) if settings.profile else ():
         print(f"pie: {note}", file=sys.stderr) if progress else warnings.warn(note, stacklevel=2)
     return analysed(record, folder)
 
 
-def job_for(root: Path, settings: Settings) -> pipeline.Job:
+def job_for(root: Path, settings: Settings) -> Job:
     """The whole run that these settings describe, with its target, oracles and profile."""
     target = _target(settings)
     profile = read_profile(settings.profile, root) if settings.profile else None
@@ -88,7 +107,11 @@ def job_for(root: Path, settings: Settings) -> pipeline.Job:
         from ..campaigns.vetting import vetted
 
         meta |= vetted(root, settings, target) | {"scope": settings.call}
-    return pipeline.Job(root, settings, target, weigh=weighing.weigher(profile) if profile else None, meta=meta)
+    if not profile:
+        return Job(root, settings, target, meta=meta)
+    from ..estimates.weighing import weigher
+
+    return Job(root, settings, target, weigh=weigher(profile), meta=meta)
 
 
 def _target(settings: Settings) -> Target:

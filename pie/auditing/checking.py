@@ -1,7 +1,6 @@
 """Checking stored verdicts against what making the edit by hand gives."""
 
 import queue
-from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -12,11 +11,13 @@ from ..core.errors import TargetError, UsageError
 from ..core.model import Location, Mutant, Record, Verdict
 from ..core.progress import Progress, ProgressBar
 from ..core.provenance import changed_since
+from ..core.seeding import rank
 from ..core.settings import job_count, load_settings
 from ..engine.copies import Copies
-from ..engine.plan import rank
+from ..engine.reference import edited, evidence_of
+from ..engine.shared_files import reaches_outside
+from ..engine.verdict import verdict
 from ..estimates.analysis import Analysis
-from ..source.text import Lines, decode
 
 
 @dataclass(frozen=True)
@@ -61,16 +62,13 @@ def audit(
             finally:
                 idle.put(one)
 
-        # Tests that share files or ports outside the project cannot run side by side, even in copies.
-        rules = record.meta["rules"]
-        shares = rules["addresses"] or any(not Path(path).is_relative_to(root.resolve()) for path in rules["paths"])
+        shares = reaches_outside(record.meta["rules"], root.resolve())
         threads = ThreadPoolExecutor(1 if shares else jobs)
         stack.callback(threads.shutdown, cancel_futures=True)
         checks = []
         for done in threads.map(check, chosen):
             checks.append(done)
             bar.advance()
-        _check_imports(copies[0], checks)
     return sorted(checks, key=lambda check: (check.location.file, check.mutant.start))
 
 
@@ -81,30 +79,17 @@ def _sample(record: Record, size: int, seed: int) -> list[tuple[Location, Mutant
         (one, mutant) for one in locations for mutant in one.mutants if mutant.id in record.trials and not mutant.waiver
     ]
     tried.sort(key=lambda pair: rank(seed, pair[1].id))
-    halves = [
-        [pair for pair in tried if record.trials[pair[1].id].verdict == verdict] for verdict in ("hidden", "revealed")
-    ]
+    halves = [[pair for pair in tried if record.trials[pair[1].id].verdict == kind] for kind in ("hidden", "revealed")]
     return [pair for pair in chain.from_iterable(zip_longest(*halves)) if pair][:size]
 
 
 def _check(root: Path, record: Record, copies: Copies, location: Location, mutant: Mutant) -> Check:
-    text, encoding = decode((root / location.file).read_bytes())
-    edited = Lines(text).replaced(mutant.start, mutant.end, mutant.replacement).encode(encoding)
-    control = copies.control
-    ignored = control.failures | {case.id for case in record.cases if case.status in ("failing", "flaky")}
-    run = copies.run({location.file: edited}, ["--maxfail=0" if ignored else "--maxfail=1"])
-    failures = run.failures - ignored
-    ended_badly = run.exit_code not in (0, control.exit_code, 1 if run.failures else 0)
-    plain: Verdict = "revealed" if failures or not run.finished or ended_badly else "hidden"
-    if run.blocked and len(failures) < 2:
-        plain = "unmeasured"
-    return Check(location, mutant, record.trials[mutant.id].verdict, plain, tuple(sorted(failures)))
-
-
-def _check_imports(copies: Copies, checks: Iterable[Check]) -> None:
-    """If no edit at all was noticed, the copy may not be what ran."""
-    checks = list(checks)
-    file = checks[0].location.file
-    if all(check.plain == "hidden" for check in checks) and not copies.imports_the_copy_of(file):
-        cause = f"In a copy of the project, the tests still import the original {file}."
-        raise TargetError("copy-fails", cause, "Put the source's folder on PYTHONPATH, relative to the project.")
+    ignored = copies.control.failures | {case.id for case in record.cases if case.status in ("failing", "flaky")}
+    run = copies.run(edited(root, location, mutant), ["--maxfail=0" if ignored else "--maxfail=1"])
+    evidence = evidence_of(run, ignored, lambda: copies.control)
+    if evidence.unusable:
+        remedy = "Put the source's folder on PYTHONPATH, relative to the project."
+        raise TargetError("copy-fails", f"{evidence.unusable[0].upper()}{evidence.unusable[1:]}.", remedy)
+    plain = verdict(evidence)
+    assert plain
+    return Check(location, mutant, record.trials[mutant.id].verdict, plain[0], tuple(sorted(run.failures - ignored)))

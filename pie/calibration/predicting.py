@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..core.model import CaseSet, Location, Mutant, Record, case_set
 from ..estimates.intervals import Weights
-from ..estimates.locations import NOT_TRIED, Estimator, LocationResult
+from ..estimates.locations import Estimator, LocationResult
 from .results import FaultCheck, Prediction, status_of
 
 
@@ -14,8 +14,7 @@ class Predictor:
         self._record = record
         self._passing = case_set(index for index, case in enumerate(record.cases) if case.status == "passed")
         self._weights = Weights(record.cases)
-        meta = record.meta
-        self._estimator = Estimator(self._passing, self._weights, meta["confidence"], meta["sample"], record.trials)
+        self._estimator = Estimator.of(record)
 
     def result(self, location: Location, without: Collection[Mutant] = ()) -> LocationResult:
         kept = tuple(mutant for mutant in location.mutants if mutant not in without)
@@ -27,7 +26,7 @@ class Predictor:
 
     def is_untried(self, location: Location) -> bool:
         """Its bound is then 0 only for want of trials."""
-        return any(fault.trial.reason == NOT_TRIED for fault in self.result(location).faults)
+        return not self.result(location).is_settled
 
     def share(self, cases: CaseSet) -> float:
         share = self._weights.share(cases, self._passing, 0.05)

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from ..core.budget import note_command_start
 from ..core.errors import PieError
 
 COMMANDS = sorted(module.name for module in iter_modules(__path__) if not module.name.startswith("_"))
@@ -50,8 +51,17 @@ class _Commands(click.Group):
             click.echo(f"pie: {error.cause}\n{error.remedy} [{error.slug}]", err=True)
             ctx.exit(error.exit_code)
         except KeyboardInterrupt:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
             click.echo("\npie: interrupted. Finished trials are stored, and the same command resumes.", err=True)
             ctx.exit(INTERRUPTED)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except Exception as error:
+            from ..core.log import log_failure
+
+            said = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+            click.echo(f"pie: internal error ({said}). The details are in {log_failure(error)}. [internal]", err=True)
+            ctx.exit(PieError.exit_code)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -67,4 +77,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    note_command_start()
     cli(prog_name="pie")

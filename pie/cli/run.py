@@ -42,6 +42,8 @@ class _RunCommand(click.Command):
 @click.option("--confidence", type=float, metavar="C", help="Of each location's lower bound.  [default: 0.95]")
 @click.option("--python", metavar="PATH", help="The interpreter of the project's own environment.")
 @click.option("--fork/--no-fork", default=None, help="Without fork, each trial gets a new interpreter.")
+@click.option("--timeout", type=float, metavar="FACTOR", help="Scales the limits on each test's time.  [default: 1]")
+@click.option("--verbose", "-v", is_flag=True, help="Show the run's log as it is written.")
 @click.option("--diff", metavar="REF", help="Only the statements changed since this git ref.")
 @click.option("--budget", metavar="TIME", help="Stop after this long, such as 60s or 5m. The next run goes on.")
 @click.option("--shard", metavar="K/N", help="Only part K of N, for `pie merge`.")

@@ -13,6 +13,11 @@ Position = tuple[int, int]
 Verdict = Literal["revealed", "hidden", "unexecuted", "waived", "unmeasured"]
 Diagnosis = Literal["unexecuted", "uninfected", "masked", "unchecked", "exposed"]
 
+NOT_SAMPLED = "by its quickest cases; its rates are still to be measured"
+"""The reason of a fault that a run under a budget has revealed, and that a later run will try in full."""
+BY_REFERENCE = "by plain pytest in a copy, since "
+"""How the reason starts for a verdict from the reference route."""
+
 CaseSet = int
 """A set of cases: bit i stands for the case at index i."""
 
@@ -164,7 +169,7 @@ class Record:
     executed: dict[str, CaseSet]
     """For each location id, the passing cases that run it."""
     trials: dict[str, Trial] = field(default_factory=dict)
-    """By fault id. A fault that is executed, not waived and absent here has not been tried yet."""
+    """By fault id. A fault that is not waived and absent here has not been tried yet, or is unexecuted."""
     inputs: dict[str, list[dict[str, str]]] = field(default_factory=dict)
     """For each location id, a few of the distinct values that its variables held just before it ran."""
     calls: dict[str, tuple[int, int, int]] = field(default_factory=dict)

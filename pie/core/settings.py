@@ -31,6 +31,7 @@ class Settings:
     out: str = ".pie"
     python: str | None = None
     fork: bool = True
+    timeout: float = 1.0
     call: str | None = None
     command: str | None = None
     inputs: str | None = None
@@ -61,6 +62,7 @@ _VALID: dict[str, tuple[str, Callable[[Any], bool]]] = {
     **dict.fromkeys(("tolerance", "abs_tolerance"), ("a number from 0, such as 1e-6", _is_size)),
     "call": ("module:function", lambda value: isinstance(value, str) and ":" in value),
     "command": ("a command line, as one string", lambda value: isinstance(value, str) and bool(value.strip())),
+    "timeout": ("a factor above 0, such as 2", lambda value: _is_size(value) and value > 0),
     "seed": ("a whole number", _is_integer),
     "confidence": ("a number between 0 and 1, such as 0.95", lambda value: isinstance(value, float) and 0 < value < 1),
 }

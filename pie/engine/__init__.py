@@ -1,1 +1,1 @@
-"""Running the baseline and the trials, from outside the processes that they run in."""
+"""Trying faults: schedule, routes, evidence, verdict. docs/architecture.md follows one fault through it."""

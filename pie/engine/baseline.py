@@ -1,36 +1,28 @@
-"""Running the unchanged program: which cases pass, and what each of them runs and uses."""
+"""Running the unchanged program: which cases pass, and what each of them runs, uses and leaves behind.
+
+The first run is plain, under coverage.py. The second has a mark at every location, and takes the short cuts that
+trials take, so it is their control. More runs are made only if a case fails.
+"""
 
 import time
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from typing import Any
+from functools import cached_property
+from typing import Literal
 
 from ..core.errors import TargetError
-from ..core.model import Case, CaseSet, Location, SourceFile, case_set
-from ..runtime.limits import SPARE_MEMORY
-from ..runtime.protocol import FAILED, PASSED, Patch, Request, Rules
-from ..source.units import Units
-from .commons import rules_from, sharing_cases
-from .lab import Lab
-from .run import STARTUP, Run
+from ..core.log import log
+from ..core.model import Case, CaseSet, case_set
+from ..runtime.protocol import FAILED, PASSED, SPARE_MEMORY, STARTUP, BaselineRequest, Brief, Facts, Rules
+from .run import Run
+from .shared_files import rules_from, sharing_cases
+from .timeouts import NO_LIMITS
+from .worker import Worker
 
+Watch = Literal["nothing", "lines", "marks", "calls"]
 _MOST_FATAL = 10
-_REPEAT_SECONDS = 10.0
-
-
-@dataclass(frozen=True)
-class Reach:
-    """Who meets a location."""
-
-    executed: CaseSet
-    """The cases that run it, passing or not."""
-    affected: CaseSet
-    """The cases that can notice a fault there directly. Fewer than `executed` only for a parameter's default."""
-    stage: str
-    """The last stage at which a fault can be put in."""
-    at_import: bool
+_REPEAT_SECONDS = 3.0
+_MOST_REPEATS = 8
 
 
 @dataclass(frozen=True)
@@ -43,212 +35,185 @@ class Baseline:
     fatal: frozenset[int]
     """Cases that end the process, and so are never run again."""
     seconds: list[float]
+    """The longest that each case has taken."""
+    quick_seconds: list[float]
     startup_seconds: float
-    reach: dict[str, Reach]
-    uses: dict[int, frozenset[str]]
-    """The units that each case uses, and STARTUP."""
+    stateful: frozenset[int]
+    """The cases that may leave something behind for a later one."""
     linked: frozenset[int]
-    """Cases that may leave something behind which pie cannot watch."""
+    """Those of them whose state pie cannot watch."""
+    fragile: frozenset[int]
+    """Cases that failed only under the short cuts. What they run is not known in full."""
     sharing: frozenset[int]
+    """Cases, or STARTUP, that must not run beside another trial's."""
+    spawning: frozenset[int]
+    read_as_text: frozenset[str]
+    """The real paths of the source files that some case reads."""
     rules: Rules
     clean_exit: bool
-    facts: dict[str, Any]
+    facts: Facts
     stages: tuple[str, ...]
-    """Those of STAGES that the program has."""
-    lean: list[bool]
-    warm: bool = True
-    """Forks of a process that has collected the cases reproduce the baseline."""
-    marks_entries: bool = True
-    """They still do so when functions note that they are entered."""
-    stateful: frozenset[int] | None = None
-    """The cases that leave the state changed; None if that is not known."""
+    """Those of STAGES that the program has; none if it does not start under the short cuts."""
 
-    @property
+    @cached_property
     def passing(self) -> CaseSet:
         return case_set(index for index, case in enumerate(self.cases) if case.status == "passed")
 
-    @property
+    @cached_property
     def ignored(self) -> set[int]:
         return {index for index, case in enumerate(self.cases) if case.status in ("failing", "flaky")}
+
+    @cached_property
+    def runnable(self) -> list[int]:
+        return [index for index in range(len(self.cases)) if index not in self.fatal]
 
     @property
     def memory(self) -> int:
         """The limit for a trial."""
-        return SPARE_MEMORY + 2 * int(self.facts["memory"])
+        return SPARE_MEMORY + 2 * self.facts["memory"]
 
-    @property
-    def influential(self) -> frozenset[int]:
-        """The cases on which a later one may depend."""
-        return frozenset(self.runnable) if self.stateful is None else (self.stateful | self.linked) - self.fatal
-
-    @property
-    def runnable(self) -> list[int]:
-        return [index for index in range(len(self.cases)) if index not in self.fatal]
+    def brief(self) -> Brief:
+        return {
+            "ids": [case.id for case in self.cases],
+            "keys": self.keys,
+            "lean": [index not in self.fragile for index in range(len(self.cases))],
+            "memory": self.memory,
+            "rules": self.rules,
+            "warm_up": self.facts["warm_up"],
+        }
 
     def with_flaky(self, flaky: set[int]) -> "Baseline":
-        return replace(self, cases=[replace(c, status="flaky") if i in flaky else c for i, c in enumerate(self.cases)])
+        cases = [replace(case, status="flaky") if at in flaky else case for at, case in enumerate(self.cases)]
+        return replace(self, cases=cases, messages=self.messages | {cases[at].id: "it fails at times" for at in flaky})
 
 
-def covering(lab: Lab) -> Request:
-    """The first run. Where it also makes the inputs and expected outputs, what it covers would mislead."""
-    return {"coverage": not lab.workspace.target.compares, "reseed": 1}
+class Unchanged:
+    """Runs of all the cases, each in a new interpreter. A case that ends the process is left out from then on."""
 
+    def __init__(self, worker: Worker, files: Sequence[str], on_start: Callable[[Watch], None]) -> None:
+        """`files` are the real paths of the sources to watch."""
+        self._worker = worker
+        self._files = list(files)
+        self._on_start = on_start
+        self._fatal: set[int] = set()
+        self._known: tuple[list[str], list[int]] | None = None
+        self._count = 0
 
-def run_whole(lab: Lab, request: Request, fatal: set[int]) -> Run:
-    """All cases in a new interpreter. One that ends the process is added to `fatal` and left out."""
-    while True:
-        run = lab.run("fresh", request)
-        if "collected" not in run.stages:
-            raise lab.workspace.target.cannot_start(run.broken or f"the process ended: {run.ending}", run.output)
-        if run.done is not None:
-            return run
-        if run.last_case < 0 or len(fatal) >= _MOST_FATAL or run.blocked:
-            place = run.ids[run.last_case] if run.last_case >= 0 else "the end of the run"
-            why = next(iter(run.blocked.values()), run.ending)
-            raise TargetError(
-                "baseline-crashed", f"The unchanged program died at {place} ({why}).", "Mend or deselect that case."
-            )
-        fatal.add(run.last_case)
-        request = request | {"cases": [case for case in range(len(run.ids)) if case not in fatal]}
+    def first(self) -> Run:
+        """Where it also makes the inputs and expected outputs, what it covers would mislead."""
+        run = self._started(self._run("nothing" if self._worker.workspace.target.compares else "lines"))
+        self._known = run.ids, run.keys
+        return run
 
-
-def measure(lab: Lab, covered: Run, fatal: set[int], files: Sequence[SourceFile], units: Units) -> Baseline:
-    """`covered` is a run under coverage. A second run, with a mark at every location, checks that faults get in."""
-    locations = [location for file in files for location in file.locations]
-    marking: Request = {"patches": _marks(lab, files), "facts": True, "reseed": 2}
-    marked = _run_again(lab, covered, fatal, marking)
-    runs = [covered, marked]
-    if covered.failures or marked.failures or covered.outcomes != marked.outcomes:
-        runs += repeat_plainly(lab, covered, fatal)
-        for watched, request in ((covered, covering(lab)), (marked, marking)):
-            _excuse(lab, watched, request, runs[2:], fatal)
-    cases = [Case(id, _status(index, runs, fatal)) for index, id in enumerate(covered.ids)]  # type: ignore[arg-type]
-    assert covered.done and marked.done
-    uses = {
-        case: units.used(marked.seen[case].get("functions", ()), marked.acts[case])
-        for case in (STARTUP, *range(len(cases)))
-    }
-    rules = rules_from(runs)
-    sharing = frozenset(sharing_cases(runs, rules))
-    seconds = [max(run.seen[case].get("seconds", 0.0) for run in runs) for case in range(len(cases))]
-    return Baseline(
-        cases=cases,
-        keys=covered.keys,
-        messages={
-            case.id: next(
-                (run.seen[index]["message"] for run in runs if "message" in run.seen[index]), "it ends the process"
-            )
-            for index, case in enumerate(cases)
-            if case.status in ("failing", "flaky")
-        },
-        fatal=frozenset(fatal),
-        seconds=seconds,
-        startup_seconds=max(run.seconds - sum(seen.get("seconds", 0) for seen in run.seen.values()) for run in runs),
-        reach=_reach(lab, locations, covered, marked, uses, units),
-        uses=uses,
-        linked=frozenset(marked.linked) | (sharing - {STARTUP}),
-        sharing=sharing,
-        rules=rules,
-        clean_exit=all(run.done and run.done["clean_exit"] for run in runs),
-        facts=marked.done,
-        stages=tuple(marked.stages),
-        lean=[case.status == "passed" for case in cases],
-    )
-
-
-def repeat_plainly(lab: Lab, first: Run, fatal: set[int]) -> list[Run]:
-    """Some runs with nothing added, to tell failing cases from flaky ones: at least two, more if they are quick."""
-    deadline = time.monotonic() + _REPEAT_SECONDS
-    runs: list[Run] = []
-    while len(runs) < 2 or (len(runs) < 8 and time.monotonic() < deadline):
-        runs.append(_run_again(lab, first, fatal, {"reseed": 3 + len(runs)}))
-    return runs
-
-
-def _run_again(lab: Lab, first: Run, fatal: set[int], request: Request) -> Run:
-    cases = [case for case in range(len(first.ids)) if case not in fatal]
-    run = run_whole(lab, request | {"cases": cases, "known": (first.ids, first.keys)}, fatal)
-    if len(run.ids) != len(first.ids):
-        cause = f"The program had {len(first.ids)} cases in one run and {len(run.ids)} in the next."
-        raise TargetError(
-            "unstable-cases", cause, "Make the set of cases the same each time, for example with a fixed seed."
+    def measure(self, first: Run) -> tuple[Baseline, Run]:
+        """The baseline, and the run with the marks."""
+        marked = self._run("marks")
+        is_quick = marked.done is not None
+        if not is_quick:
+            log.info("The program does not run under the short cuts (%s), so none is taken.", marked.broken)
+            marked = self._started(self._run("nothing"))
+        plain = self._repeats(first, marked)
+        fragile = frozenset(marked.failures.difference(*(run.failures for run in (first, *plain))))
+        if traced := first.failures.difference(*(run.failures for run in (marked, *plain))):
+            # A case that fails each time that it is traced, and never otherwise, is neither failing nor flaky.
+            first.outcomes |= {case: marked.outcomes[case] for case in traced & self._run("lines").failures}
+        runs = [first, marked, *plain]
+        cases = [
+            Case(id, self._status(case, [first, *plain] if case in fragile else runs))
+            for case, id in enumerate(first.ids)
+        ]
+        rules = rules_from(runs)
+        sharing = frozenset(sharing_cases(runs, rules))
+        linked = frozenset(first.linked) | (sharing - {STARTUP})
+        numbers = range(len(cases))
+        stateful = {case for case in numbers if marked.seen[case].get("stateful", True)} | linked
+        assert first.done and marked.done
+        if opaque := marked.done.get("opaque"):
+            log.info("The global state cannot be seen into (%s), so no case is skipped.", opaque)
+        log.info("%d cases: %d leave state behind, %d share files or ports.", len(cases), len(stateful), len(sharing))
+        for case in sorted(fragile):
+            log.info("%s fails under the short cuts, and is run without.", cases[case].id)
+        acts = [(case, *act) for run in runs for case, acts in run.acts.items() for act in acts]
+        baseline = Baseline(
+            cases=cases,
+            keys=first.keys,
+            messages={
+                case.id: next(filter(None, (run.seen[at].get("message") for run in runs)), "it ends the process")
+                for at, case in enumerate(cases)
+                if case.status in ("failing", "flaky")
+            },
+            fatal=frozenset(self._fatal),
+            seconds=[max(run.seen[case].get("seconds", 0.0) for run in runs) for case in numbers],
+            quick_seconds=[marked.seen[case].get("seconds", 0.0) for case in numbers],
+            startup_seconds=first.seconds - sum(seen.get("seconds", 0) for seen in first.seen.values()),
+            stateful=frozenset(stateful - self._fatal),
+            linked=linked - self._fatal,
+            fragile=fragile,
+            sharing=sharing,
+            spawning=frozenset(case for case, kind, _ in acts if kind == "spawn"),
+            read_as_text=frozenset(path for _, kind, path in acts if kind == "source"),
+            rules=rules,
+            clean_exit=all(run.done and run.done["clean_exit"] for run in runs),
+            facts=marked.done["facts"] | {"end_check": first.done["facts"]["end_check"]},
+            stages=tuple(marked.stages) if is_quick else (),
         )
+        return baseline, marked
+
+    def _repeats(self, first: Run, marked: Run) -> list[Run]:
+        """Runs with nothing added, to tell failing cases from flaky ones: one if in doubt, more if they are quick."""
+        if not (first.failures or marked.failures):
+            return []
+        is_due = first.failures != marked.failures or self._worker.workspace.target.compares
+        deadline = time.monotonic() + _REPEAT_SECONDS - first.seconds
+        runs: list[Run] = []
+        while (is_due and not runs) or (len(runs) < _MOST_REPEATS and time.monotonic() < deadline):
+            runs.append(self._started(self._run("nothing")))
+        return runs
+
+    def _status(self, case: int, runs: list[Run]) -> Literal["passed", "skipped", "failing", "flaky"]:
+        outcomes = {run.outcomes.get(case, FAILED) for run in runs}
+        if case in self._fatal or outcomes == {FAILED}:
+            return "failing"
+        return "flaky" if FAILED in outcomes else "passed" if outcomes == {PASSED} else "skipped"
+
+    def _started(self, run: Run) -> Run:
+        if "collected" not in run.stages:
+            why = run.broken or f"the process ended with status {run.status}"
+            raise self._worker.workspace.target.cannot_start(why, run.output)
+        return run
+
+    def _run(self, watch: Watch) -> Run:
+        """With the marks, a run that does not get to its end is given back as it is."""
+        while True:
+            self._on_start(watch)
+            seed = self._worker.workspace.seed + self._count  # so that a case which rests on luck may show it
+            self._count += 1
+            run = run_unchanged(self._worker, watch, self._files, self._known, sorted(self._fatal), seed)
+            if "collected" not in run.stages or (watch == "marks" and run.done is None):
+                return run
+            if self._known and len(run.ids) != len(self._known[0]):
+                cause = f"The program had {len(self._known[0])} cases in one run and {len(run.ids)} in the next."
+                remedy = "Make the set of cases the same each time, for example with a fixed seed."
+                raise TargetError("unstable-cases", cause, remedy)
+            if run.done is not None:
+                return run
+            if run.last_case < 0 or len(self._fatal) >= _MOST_FATAL or run.blocked:
+                place = run.ids[run.last_case] if run.last_case >= 0 else "the end of the run"
+                why = next(iter(run.blocked.values()), run.deaths.get(run.last_case))
+                cause = f"The unchanged program died at {place} ({why})."
+                raise TargetError("baseline-crashed", cause, "Mend or deselect that case.")
+            self._fatal.add(run.last_case)
+
+
+def run_unchanged(
+    worker: Worker,
+    watch: Watch,
+    files: list[str],
+    known: tuple[list[str], list[int]] | None,
+    left_out: list[int],
+    seed: int,
+) -> Run:
+    request = BaselineRequest(kind="baseline", watch=watch, files=files, known=known, left_out=left_out, seed=seed)
+    run = worker.use("fresh", watch in ("marks", "calls"), lambda server: server.run(request, NO_LIMITS))
+    log.info("Ran the unchanged code, watching %s: %.2f s.", watch, run.seconds)
     return run
-
-
-def _excuse(lab: Lab, watched: Run, request: Request, plain: list[Run], fatal: set[int]) -> None:
-    """A case that fails each time that it is traced, and never otherwise, is neither failing nor flaky."""
-    suspects = watched.failures.difference(*(run.failures for run in plain))
-    for seed in (11, 12):
-        if suspects:
-            suspects &= _run_again(lab, plain[0], fatal, request | {"reseed": seed}).failures
-    watched.outcomes |= {case: plain[0].outcomes[case] for case in suspects - fatal}
-
-
-def _status(case: int, runs: list[Run], fatal: set[int]) -> str:
-    outcomes = [run.outcomes.get(case, FAILED) for run in runs]
-    if case in fatal or set(outcomes) == {FAILED}:
-        return "failing"
-    if FAILED in outcomes:
-        return "flaky"
-    return "passed" if set(outcomes) == {PASSED} else "skipped"
-
-
-def _marks(lab: Lab, files: Sequence[SourceFile]) -> list[Patch]:
-    patches: list[Patch] = []
-    number = 0
-    for file in files:
-        if file.locations:
-            sites = {index: number + index for index in range(len(file.locations))}
-            patches.append({"path": lab.workspace.real(file.path), "sites": sites, "probes": "marks"})
-            number += len(sites)
-    return patches
-
-
-def _reach(
-    lab: Lab, locations: list[Location], covered: Run, marked: Run, uses: dict[int, frozenset[str]], units: Units
-) -> dict[str, Reach]:
-    """Coverage says who ran a line. The marks settle shared lines, and add what ran in child processes."""
-    assert covered.done
-    everyone = (1 << len(covered.ids)) - 1
-    runners: defaultdict[int, set[int]] = defaultdict(set)
-    for case, seen in marked.seen.items():
-        for number in seen.get("marks", ()):
-            runners[number].add(case)
-    before = dict(pairwise(marked.stages))  # a stage's record holds what ran since the stage before
-    stages = {number: stage for stage in reversed(before) for number in marked.stages[before[stage]].get("marks", ())}
-    callers = _callers(marked, uses, units)
-    loaded = set(marked.done["modules"].values()) if marked.done else set()
-    spawning = case_set(case for case, acts in marked.acts.items() if ("spawn", "") in acts and case >= 0)
-    real = {file: lab.workspace.real(file) for file in {location.file for location in locations}}
-    found = {}
-    for number, location in enumerate(locations):
-        cases = runners[number]
-        if location.alone:
-            cases = cases | set(covered.done.get("lines", {}).get(real[location.file], {}).get(location.start[0], ()))
-        if not (cases := {case for case in cases if case >= STARTUP}):
-            continue
-        stage = stages.get(number, "start" if STARTUP in cases else "collected")
-        if STARTUP not in cases and not (location.top_level and real[location.file] in loaded):
-            found[location.id] = Reach(case_set(cases), case_set(cases), stage, at_import=False)
-            continue
-        found[location.id] = Reach(everyone, everyone, stage, at_import=True)
-        unit = f"{location.file}:{location.function}"
-        is_plain_default = location.kind == "default" and location.top_level and "(" not in location.text.lstrip("(")
-        if (
-            is_plain_default
-            and STARTUP in cases
-            and STARTUP not in callers[unit]
-            and not location.function.endswith("__new__")
-        ):
-            found[location.id] = Reach(everyone, case_set(callers[unit]) | spawning, "collected", at_import=True)
-    return found
-
-
-def _callers(marked: Run, uses: dict[int, frozenset[str]], units: Units) -> defaultdict[str, set[int]]:
-    """For each function, the cases that call it or look at its signature."""
-    callers: defaultdict[str, set[int]] = defaultdict(set)
-    for case, used in uses.items():
-        for unit in used | units.used(marked.seen[case].get("inspected", ()), ()):
-            callers[unit].add(case)
-    return callers

@@ -1,5 +1,6 @@
 """Refusing a baseline from which only wrong numbers could come."""
 
+from collections.abc import Container
 from pathlib import Path, PurePosixPath
 
 from ..core.errors import TargetError
@@ -19,12 +20,15 @@ def check_sources(files: list[SourceFile]) -> None:
     )
 
 
-def check_baseline(root: Path, files: list[SourceFile], baseline: Baseline) -> None:
+def check_baseline(
+    root: Path, files: list[SourceFile], baseline: Baseline, reached_ids: Container[str], is_part: bool
+) -> None:
+    """With `is_part`, only some files were watched, and it is no error that the tests run none of them."""
     if not baseline.passing:
         examples = "".join(f"\n    {id}: {message}" for id, message in list(baseline.messages.items())[:3])
         cause = f"None of the {len(baseline.cases)} tests passes on the unchanged code.{examples}"
         raise TargetError("no-passing-tests", cause, "Make at least one pass first.")
-    reached = [any(location.id in baseline.reach for location in file.locations) for file in files]
+    reached = [any(location.id in reached_ids for location in file.locations) for file in files]
     loaded: dict[str, str] = baseline.facts["modules"]
     for file, is_reached in zip(files, reached, strict=True):
         copy = None if is_reached or not file.locations else _other_copy(root, file, files, loaded)
@@ -35,7 +39,7 @@ def check_baseline(root: Path, files: list[SourceFile], baseline: Baseline) -> N
                 cause,
                 "Install the project in editable mode (pip install -e .), or put its folder on PYTHONPATH.",
             )
-    if not any(reached):
+    if not any(reached) and not is_part:
         names = ", ".join(file.path for file in files[:3]) + ", …" * (len(files) > 3)
         cause = f"The tests run none of the analysed code ({names})."
         raise TargetError(

@@ -9,9 +9,9 @@ from typing import Any
 
 from ..core.errors import TargetError, UsageError
 from . import remote
-from .experiment import Finding
-from .plan import Task
-from .sampling import Context
+from .context import Context
+from .schedule import Task
+from .trials import Finding
 
 _CONNECT_SECONDS = 15
 _WORKER_SECONDS = 60
@@ -34,7 +34,7 @@ class Cluster:
 
     def run(
         self, context: Context, tasks: Sequence[Task], prints: Mapping[str, str], deadline: float | None
-    ) -> Generator[Finding, None, None]:
+    ) -> Generator[Finding | None, None, None]:
         """Findings, a task at a time. Dask gives the tasks of a lost worker to another."""
         from distributed import KilledWorker, as_completed
 
@@ -57,7 +57,8 @@ class Cluster:
                     yield from next(finished).result()
                 else:
                     self._wait_for_workers()
-                    time.sleep(0.1)
+                    time.sleep(0.05)
+                    yield None
         except (KilledWorker, OSError, CancelledError) as error:
             raise self._lost(str(error)) from None
         finally:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from ..runtime.snapshot import SEPARATOR
+from ..runtime.protocol import SEPARATOR
 
 _LONGEST_SHOWN = 200
 

@@ -1,133 +1,208 @@
-"""Carrying out one task: find the fastest route that passes its control, then try each fault on it."""
+"""Gathering the evidence on one location's faults, on one route.
 
-import time
-from collections import deque
+A fault meets growing samples of the cases that run its location, until enough of them reject it. If that proves
+nothing, it meets every case that could notice it.
+"""
+
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from zlib import crc32
 
-from ..core.model import Fault, Trial
-from ..runtime.protocol import STAGES, Request
-from .confirming import Confirmer
-from .plan import Entry, Task
-from .reading import inputs_of, outputs_wanted, trial_of
-from .routes import routes
+from ..core.model import CaseSet, Fault, Mutant, case_set, members
+from ..runtime.protocol import NEW_CASE, SHUTDOWN, STARTUP, Patch
+from .context import is_on
+from .controls import Controls, UnfitError
+from .hangs import run_to_end
+from .routes import Attempt, Route
 from .run import Run
-from .sampling import Context, Sample
-from .series import Series
+from .schedule import Trying, is_enough
+from .selection import Selection, samples, wholes
+from .timeouts import Pace
+from .verdict import Evidence
 
-_BATCH_SECONDS = 4.0
-_LEAST_BATCH = 12
-_Pair = tuple[Entry, Fault]
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """The values that a location's variables held."""
-
-    location: str
-    values: list[dict[str, str]]
+_FIRST_STATES = 6
+_MOST_TRACED = 30
 
 
-@dataclass(frozen=True)
-class Flaky:
-    """Cases that failed with no fault in place. The task was left unfinished."""
+@dataclass
+class Part:
+    """One run of a fault, of which the `measured` cases count."""
 
-    cases: frozenset[int]
+    selection: Selection
+    run: Run
+    measured: list[int]
 
 
-Finding = Trial | Inputs | Flaky
+@dataclass
+class Outcome:
+    """All that was run for one fault."""
+
+    fault: Fault
+    evidence: Evidence = field(default_factory=Evidence)
+    window: CaseSet = 0
+    """The cases that its rates are taken over."""
+    parts: list[Part] = field(default_factory=list)
+    traces: list[Part] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+    failures: set[int] = field(default_factory=set)
 
 
-def carry_out(context: Context, task: Task, latest: str | None = None) -> Iterator[Finding]:
-    """`latest` is the last stage at which the faults may be put in, if earlier than the task's own."""
-    problem = "faults could not be put into the code that the tests run"
-    unswappable = None
-    for route in routes(context.lab, context.baseline, latest or task.reach.stage):
-        if route.stage == unswappable:
-            continue
-        sample = Sample(context, task, route)
-        if sample.clean.unswappable:
-            unswappable = route.stage
-        elif odd := sample.strays(sample.clean):
-            if flaky := odd - sample.strays(sample.run_clean("inputs")):
-                yield Flaky(frozenset(flaky))
+class Experiment:
+    def __init__(self, route: Route, task: Trying) -> None:
+        self.route, self.task = route, task
+        self.controls = Controls(route, task)
+        self._context = context = route.context
+        self._affected = [case for case in members(task.reach.affected) if case not in context.baseline.fatal]
+        self._measured = members(task.reach.affected & task.reach.executed & context.baseline.passing)
+        self._selections: dict[tuple[int, ...] | None, list[Selection]] = {}
+        self._is_exhaustive = context.exhaustive
+        self._is_traceable = not context.workspace.target.compares
+        earlier = [0, *task.windows]
+        self._looks = [members(window & ~earlier[at] & task.reach.affected) for at, window in enumerate(task.windows)]
+
+    def prepare(self) -> Run:
+        """Makes the first control, and gives it. Where start-up is paid for each patch, also makes the later ones."""
+        first = self.controls.before(self._sample(self._looks[0]) if self._looks[0] else self._whole())
+        if self.route.is_cold and self.route.stage != "fresh":
+            for cases in filter(None, self._looks):
+                selection = self._sample(cases)
+                if self._is_traceable:
+                    self.controls.traced(selection)
+            self._whole()
+        return first
+
+    def gather(self, fault: Fault) -> Outcome:
+        outcome = Outcome(fault)
+        patch = self.patch_for(fault)
+        for look, cases in enumerate(self._looks):
+            outcome.window = self.task.windows[look]
+            if cases:
+                self._add(outcome, patch, self._sample(cases), cases)
+            tried = outcome.window.bit_count()
+            if STARTUP in outcome.failures or is_enough(look, len(self._rejecting(outcome)), tried):
+                break
+        if not outcome.evidence.failed:
+            self._confirm(outcome, patch)
+        if self._is_traceable and (not isinstance(fault, Mutant) or outcome.evidence.is_whole):
+            self._trace(outcome, patch)
+        return outcome
+
+    def screen(self, fault: Fault) -> Outcome:
+        """Only a plain failure counts, so that no hang has to be proved."""
+        scenes = (one for one in self._ways_to(list(self.task.screen)) if one.extent == "scene")
+        selection = self.controls.fit(scenes)
+        attempt = Attempt(self.patch_for(fault), selection, Pace.HURRIED, enough=0, may_reuse=self.controls.may_reuse)
+        run = self.route.run(replace(attempt, control=self.controls.before(selection)))
+        failures = run.failures - run.deaths.keys() - self._context.baseline.ignored
+        return Outcome(fault, Evidence(failed=bool(failures)), runs=[run], failures=failures)
+
+    def patch_for(self, fault: Fault) -> Patch:
+        if isinstance(fault, Mutant):
+            return self.controls.patch | {"mutated": self.task.location.mutated(fault), "probe": "states"}
+        seed = crc32(f"{self._context.workspace.seed}:{fault.id}".encode())
+        return self.controls.patch | {"perturbation": (fault.name, seed), "probe": "states"}
+
+    def _ways_to(self, cases: list[int]) -> Iterator[Selection]:
+        return samples(self._context.suite, self._affected[0], cases, self._is_exhaustive)
+
+    def _sample(self, cases: list[int]) -> Selection:
+        if (key := tuple(cases)) not in self._selections:
+            self._selections[key] = list(self._ways_to(cases))
+        return self.controls.fit(self._selections[key])
+
+    def _whole(self, skips: bool = True) -> Selection:
+        if None not in self._selections:
+            is_thorough = self._is_exhaustive or not self.route.quick or not is_on("skipping")
+            self._selections[None] = list(wholes(self._context.suite, self._affected, self._measured, is_thorough))
+        return self.controls.fit(self._selections[None][0 if skips else -1 :])
+
+    def _rejecting(self, outcome: Outcome) -> set[int]:
+        return {case for part in outcome.parts for case in part.run.failures.intersection(part.measured)}
+
+    def attempt(self, patch: Patch, selection: Selection, cases: list[int], stops_early: bool = True) -> Attempt:
+        """With `stops_early`, a case is watched only until its states depart from those with no fault."""
+        control = self.controls.before(selection)
+        watched: dict[int, list[str]] = {case: [] for case in cases}
+        if stops_early and patch["mutated"] is not None and not self.task.reach.at_import:
+            for case in cases:
+                if len(states := control.seen[case].get("states", ())) > _FIRST_STATES:
+                    watched[case] = [] if "threaded" in control.seen[case] else list(states[:_FIRST_STATES])
+        pace = Pace.HURRIED if is_on("hurry") else Pace.USUAL
+        return Attempt(patch, selection, pace, watched, control=control, may_reuse=self.controls.may_reuse)
+
+    def _add(
+        self, outcome: Outcome, patch: Patch, selection: Selection, cases: list[int], enough: int | None = None
+    ) -> None:
+        baseline = self._context.baseline
+        attempt = replace(self.attempt(patch, selection, cases), enough=enough)
+        run = run_to_end(self.route, attempt, outcome.evidence.failed)
+        failures = (run.failures - baseline.ignored) | run.deaths.keys()
+        if baseline.clean_exit and run.done and not run.done.get("clean_exit", True):
+            failures.add(SHUTDOWN)
+        if selection.optional.intersection(failures):
+            self._whole(skips=False)  # the control has not run that case yet
+        outcome.parts.append(Part(selection, run, cases))
+        outcome.runs.append(run)
+        outcome.failures |= failures
+        blocked = next((why for case, why in run.blocked.items() if case not in baseline.ignored), None)
+        if not outcome.evidence.failed:
+            proved = {case for case in failures if case < selection.faithful_until}
+            is_whole = selection.is_whole and not proved and not run.blocked
+            outcome.evidence = Evidence(
+                bool(proved), _how(run, proved), is_whole, blocked or next(iter(run.blocked.values()), None)
+            )
+
+    def _confirm(self, outcome: Outcome, patch: Patch) -> None:
+        """If no sampled case has rejected the fault, all are counted. Else the first failure is enough."""
+        selection, has_rates = self._whole(), bool(self._rejecting(outcome))
+        if has_rates:
+            self._add(outcome, patch, selection, [], enough=0)
+            if outcome.evidence.failed:
                 return
-            first = _name(context, min(odd | sample.clean.deaths.keys()))
-            problem = f"{first} fails when the statement is watched, even with no fault"
-            continue
-        elif not sample.stands_alone():
-            continue
-        elif all(map(sample.reaches, task.entries)):
-            yield from _try_faults(sample)
+            outcome.parts.clear()  # those failures were for want of the earlier cases
+            outcome.failures.clear()
+        counted = case_set(case for part in outcome.parts for case in part.measured)
+        rest = [case for case in self._measured if not counted >> case & 1]
+        self._add(outcome, patch, selection, rest, enough=max(rest, default=0))
+        outcome.window = self.task.reach.executed & self._context.baseline.passing
+        was_perturbed = any("perturbed" in seen for run in outcome.runs for seen in run.seen.values())
+        if patch["perturbation"] and outcome.evidence.is_whole and not was_perturbed:
+            outcome.evidence = Evidence(unusable="no case gave the statement a value to perturb")
+
+    def _trace(self, outcome: Outcome, patch: Patch) -> None:
+        """The outputs of cases that pass, which tell a result that nobody checks from one that never came out."""
+        if STARTUP in outcome.failures:
             return
-        if len(task.entries) > 1:
-            break
-    if len(task.entries) > 1:  # one awkward location must not decide for the others
-        for entry in task.entries:
-            yield from carry_out(context, replace(task, entries=(entry,)), latest)
-    else:
-        yield from (Trial(fault.id, "unmeasured", reason=problem) for fault in task.entries[0].faults)
-
-
-def _name(context: Context, case: int) -> str:
-    return context.baseline.cases[case].id if case >= 0 else "start-up"
-
-
-def _try_faults(sample: Sample) -> Iterator[Finding]:
-    context, task = sample.context, sample.task
-    yield from (Inputs(entry.location.id, inputs_of(sample, entry)) for entry in task.entries)
-    confirmer = Confirmer(sample)
-    series = Series(sample)
-    waiting = deque((entry, fault) for entry in task.entries for fault in entry.faults)
-    while waiting:
-        batch: list[_Pair] = []
-        # The second clean run comes last, so that even a clock that ticks slowly shows as noise.
-        if sample.route.stage == "collected":
-            runs = _in_series(sample, series, _batch(waiting, batch))
-        else:
-            runs = [confirmer.sample_and_suite(*pair) for pair in _batch(waiting, batch)]
-            sample.again = sample.run_clean()
-        if odd := sample.strays(sample.again):
-            yield Flaky(frozenset(odd))
-            return
-        for (entry, fault), run in zip(batch, runs, strict=True):
-            if run.unswappable:
-                alone = replace(task, entries=(replace(entry, faults=(fault,)),))
-                yield from carry_out(context, alone, STAGES[STAGES.index(sample.route.stage) - 1])
+        differing = [[case for case in part.measured if self._departs(part, case)] for part in outcome.parts]
+        is_pooled = self.task.reach.at_import or not isinstance(outcome.fault, Mutant) or not any(differing)
+        for part, departing in zip(outcome.parts, differing, strict=True):
+            passed = [case for case in part.measured if case in part.run.outcomes and case not in part.run.failures]
+            cases, selection = passed if is_pooled else departing, part.selection
+            if selection.is_whole and (outcome.traces or not cases):
+                return
+            try:
+                if selection.is_whole:
+                    selection = self._sample(cases := cases[:_MOST_TRACED])
+            except UnfitError:
+                return
+            if not cases:
                 continue
-            if sample.saw_too_little(entry, fault):
-                run = sample.run(context.with_fault(entry, fault))
-            elif cases := outputs_wanted(sample, entry, fault, run):
-                run.take_outputs(sample.run(sample.tracing(entry, fault, run, cases)))
-            trial = trial_of(sample, entry, fault, run)
-            yield trial if trial.verdict == "revealed" else confirmer.confirm(entry, fault, trial)
+            clean = self.controls.traced(selection)
+            kept = (case for case in selection.cases if case <= max(cases))
+            again = replace(selection, cases=tuple(case for case in kept if case not in part.run.deaths))
+            attempt = Attempt(patch, again, Pace.USUAL, traced=frozenset(cases), control=clean)
+            run = self.route.run(replace(attempt, may_reuse=self.controls.may_reuse))
+            outcome.traces.append(Part(selection, run, cases))
+            if any(run.seen[case].get("outputs") != clean.seen[case].get("outputs") for case in cases):
+                return
+
+    def _departs(self, part: Part, case: int) -> bool:
+        return part.run.seen[case].get("states") != self.controls.before(part.selection).seen[case].get("states")
 
 
-def _in_series(sample: Sample, series: Series, pairs: Iterator[_Pair]) -> list[Run]:
-    """Each fault's run, with the outputs that it seemed to want while its fork was still there."""
-    is_second: list[bool] = []
-
-    def requests() -> Iterator[Request]:
-        for entry, fault in pairs:
-            is_second.append(False)
-            yield sample.request_for(entry, fault)
-            if cases := outputs_wanted(sample, entry, fault, series.latest):
-                is_second.append(True)
-                yield sample.tracing(entry, fault, series.latest, cases)
-
-    every, sample.again = series.run(requests())
-    runs: list[Run] = []
-    for run, is_traced in zip(every, is_second, strict=True):
-        if is_traced:
-            runs[-1].take_outputs(run)
-        else:
-            runs.append(run)
-    return runs
-
-
-def _batch(waiting: deque[_Pair], taken: list[_Pair]) -> Iterator[_Pair]:
-    """A few seconds' worth of faults, which move from `waiting` to `taken`."""
-    deadline = time.monotonic() + _BATCH_SECONDS
-    while waiting and (len(taken) < _LEAST_BATCH or time.monotonic() < deadline):
-        taken.append(waiting.popleft())
-        yield taken[-1]
+def _how(run: Run, failures: set[int]) -> str | None:
+    if how := next((how for case, how in run.deaths.items() if case in failures), None):
+        return how
+    if any(case >= 0 for case in failures) or not failures:
+        return None
+    return "made a new test, which failed" if NEW_CASE in failures else "failed at the end of the run"

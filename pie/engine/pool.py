@@ -1,31 +1,36 @@
-"""Running tasks on this machine: one thread and one lab for each job."""
+"""Running tasks on this machine: one thread and one worker for each job."""
 
 import queue
 import threading
 from collections import deque
 from collections.abc import Generator, Sequence
+from contextlib import closing
 from time import monotonic
 
-from .experiment import Finding, carry_out
-from .lab import StoppedError
-from .plan import Task
-from .sampling import Context
+from .context import Context
+from .schedule import SCREENING_SHARE, Task, Trying
+from .trials import Finding, TrialRunner
+from .worker import StoppedError
 
-_TAIL = 30
+_TICK = 0.05
+_STOPPING_SECONDS = 3.0
 
 
 def run_locally(
     contexts: Sequence[Context], tasks: Sequence[Task], deadline: float | None
-) -> Generator[Finding, None, None]:
-    """Findings as they arrive. Past the deadline, or when the caller stops reading, the labs are stopped."""
-    waiting = deque(_ending_together(tasks) if deadline is None else tasks)
+) -> Generator[Finding | None, None, None]:
+    """Findings as they arrive, and None now and then. Past the deadline, or when the caller stops reading, it stops."""
+    waiting = deque(tasks)
     found: queue.SimpleQueue[Finding | BaseException | None] = queue.SimpleQueue()
+    screening_ends = monotonic() + SCREENING_SHARE * ((deadline or 0) - monotonic())
 
     def work(context: Context) -> None:
         try:
-            while task := _take(waiting):
-                for finding in carry_out(context, task):
-                    found.put(finding)
+            with closing(TrialRunner(context)) as runner:
+                while task := _take(waiting):
+                    if not (isinstance(task, Trying) and task.screen and monotonic() > screening_ends):
+                        for finding in runner.carry_out(task):
+                            found.put(finding)
         except StoppedError:
             pass
         except BaseException as error:
@@ -39,28 +44,22 @@ def run_locally(
     try:
         while working:
             if deadline is not None and monotonic() >= deadline:
-                deadline = None
                 _stop(contexts)
             try:
-                item = found.get(timeout=0.1)
+                item = found.get(timeout=_TICK)
             except queue.Empty:
+                yield None
                 continue
             if isinstance(item, BaseException):
                 raise item
-            if item is None:
-                working -= 1
-            else:
-                yield item
+            working -= item is None
+            yield item
     finally:
         if working:
             _stop(contexts)
+            given_up = monotonic() + _STOPPING_SECONDS
             for thread in threads:
-                thread.join(5)
-
-
-def _ending_together(tasks: Sequence[Task]) -> list[Task]:
-    """The last tasks go from the slowest to the quickest, so that no job is left to finish a long one alone."""
-    return [*tasks[:-_TAIL], *sorted(tasks[-_TAIL:], key=lambda task: (task.reach.stage == "collected", -task.size))]
+                thread.join(max(0, given_up - monotonic()))
 
 
 def _take(waiting: deque[Task]) -> Task | None:
@@ -72,4 +71,4 @@ def _take(waiting: deque[Task]) -> Task | None:
 
 def _stop(contexts: Sequence[Context]) -> None:
     for context in contexts:
-        context.lab.stop()
+        context.worker.is_stopped = True

@@ -14,13 +14,12 @@ from ..core.plugins import plugins_print
 from ..core.provenance import method_print
 from ..source.units import Units
 from .baseline import Baseline
-from .commons import moved_rules
-from .control import ground_for
-from .experiment import Finding, carry_out
-from .lab import Lab
-from .plan import Task
+from .context import Context, contexts_for
 from .reuse import input_print
-from .sampling import Context
+from .schedule import Task
+from .shared_files import moved_rules
+from .trials import Finding, TrialRunner
+from .worker import Worker
 from .workspace import Workspace
 
 _DESCRIBE = (
@@ -51,20 +50,19 @@ class Order:
 
     @classmethod
     def of(cls, name: str, context: Context, prints: Mapping[str, str]) -> "Order":
-        workspace, baseline = context.lab.workspace, context.baseline
+        workspace, baseline = context.workspace, context.baseline
         files = [key for key in prints if key.startswith("input data:") and not Path(key[11:]).is_absolute()]
         variables = [f"input variable:{name}" for name in {*_VARIABLES, *baseline.facts["own_variables"]}]
         inputs = {key: input_print(workspace.root, key) for key in files + variables}
-        return cls(name, workspace, baseline, context.lab.exhaustive, inputs, _environment(workspace.python))
+        return cls(name, workspace, baseline, context.exhaustive, inputs, _environment(workspace.python))
 
 
 @dataclass
 class _Site:
     """One order, on this worker."""
 
-    workspace: Workspace
-    baseline: Baseline
-    contexts: dict[int, Context] = field(default_factory=dict)
+    context: Context
+    runners: dict[int, TrialRunner] = field(default_factory=dict)
     """By thread."""
 
 
@@ -88,22 +86,18 @@ def check(order: Order) -> None:
 def carry_out_there(order: Order, task: Task) -> list[Finding]:
     site = _site(order)  # a worker may have joined since the others were checked
     with _mutex:
-        if threading.get_ident() not in site.contexts:
-            workspace = site.workspace
-            lab = Lab(workspace, order.exhaustive)
-            lab.ground = next((one.lab.ground for one in site.contexts.values()), None) or ground_for(
-                workspace, site.baseline
-            )
-            units = Units(workspace.root, {workspace.real(source): source for source in workspace.sources})
-            site.contexts[threading.get_ident()] = Context(lab, site.baseline, units)
-    return list(carry_out(site.contexts[threading.get_ident()], task))
+        if threading.get_ident() not in site.runners:
+            context = replace(site.context, worker=Worker(site.context.workspace))
+            site.runners[threading.get_ident()] = TrialRunner(context)
+    return list(site.runners[threading.get_ident()].carry_out(task))
 
 
 def release(names: list[str]) -> None:
     for site in filter(None, (_sites.pop(name, None) for name in names)):
-        for context in list(site.contexts.values()):
-            context.lab.close()
-        shutil.rmtree(site.workspace.scratch, ignore_errors=True)
+        for runner in list(site.runners.values()):
+            runner.context.worker.close()
+            runner.close()
+        shutil.rmtree(site.context.workspace.scratch, ignore_errors=True)
 
 
 def _site(order: Order) -> _Site:
@@ -127,7 +121,13 @@ def _checked(order: Order) -> _Site:
         raise refusal(_own_name(), f"its environment differs: {', '.join(sides)}")
     workspace = replace(theirs, root=root, python=python, scratch=Path(tempfile.mkdtemp(prefix="pie-")).resolve())
     rules = moved_rules(order.baseline.rules, theirs.root, root)
-    return _Site(workspace, replace(order.baseline, rules=rules))
+    facts = order.baseline.facts.copy()
+    facts["modules"] = {name: file.replace(str(theirs.root), str(root), 1) for name, file in facts["modules"].items()}
+    facts["own_path"] = [folder.replace(str(theirs.root), str(root), 1) for folder in facts["own_path"]]
+    read = frozenset(file.replace(str(theirs.root), str(root), 1) for file in order.baseline.read_as_text)
+    baseline = replace(order.baseline, rules=rules, facts=facts, read_as_text=read)
+    units = Units(root, {workspace.real(source): source for source in workspace.sources})
+    return _Site(contexts_for([Worker(workspace)], baseline, units, order.exhaustive)[0])
 
 
 def _environment(python: str) -> frozenset[str]:
@@ -136,7 +136,7 @@ def _environment(python: str) -> frozenset[str]:
 
 
 def _own_name() -> str:
-    from distributed import Worker
+    import distributed
 
-    worker = next(iter(Worker._instances))
+    worker = next(iter(distributed.Worker._instances))
     return f"{worker.name} ({worker.address})" if worker.name != worker.address else str(worker.address)

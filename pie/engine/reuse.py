@@ -4,9 +4,10 @@ A trial is kept only if nothing that it could depend on differs. The fingerprint
 
     world           settings, dependencies, and all that runs or is read at import
     everything      every unit; for trials whose needs are not known
-    scene           which cases leave state behind
-    background      the code that those cases run; for hidden faults, which rest on the whole suite
+    stateful ID     a case that leaves state behind, and so may disarm a later one
+    background      those cases and the code that they run; for hidden faults, which rest on the whole suite
     location ID     the cases that run a location
+    stage ID        how a fault gets there
     unit NAME       see `pie.source.units`
     input KIND:X    the raw inputs; while these are all the same, not even the baseline is run again
 """
@@ -17,10 +18,12 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from ..core.model import CaseSet, Record, Trial, case_set, members
-from ..source.units import Units, content_print, digest, listing_print
+from ..core.model import NOT_SAMPLED, CaseSet, Record, Trial, case_set, members
+from ..runtime.protocol import STARTUP
+from ..source.units import ALL_CASES, Units, content_print, digest, listing_print
 from .baseline import Baseline
-from .run import STARTUP
+from .reach import Reach
+from .schedule import Sampler, is_enough
 from .workspace import REPLACED_VARIABLES
 
 _ALWAYS_READ = (
@@ -74,11 +77,19 @@ def unit_prints(units: Units, names: Iterable[str]) -> dict[str, str]:
     return {name: value or input_print(units.root, name) for name, value in prints.items()}
 
 
-def fingerprints(record: Record, baseline: Baseline, units: Units, settings: str, method: str) -> dict[str, str]:
+def fingerprints(
+    record: Record,
+    baseline: Baseline,
+    uses: Mapping[int, frozenset[str]],
+    reaches: Mapping[str, Reach],
+    units: Units,
+    settings: str,
+    method: str,
+) -> dict[str, str]:
     """`method` sums up the settings that change a trial's result; `settings` also those that choose the trials."""
     facts = baseline.facts
     own = {units.relative(path) for path in facts["own_modules"]} | {file.path for file in record.files}
-    used = set().union(*baseline.uses.values())
+    used = set().union(*uses.values())
     own |= {name[:-1] for name in used if name.endswith(".py:")}
     written = {f"data:{units.relative(path)}" for path in baseline.rules["paths"]}
     names = {f"{file}:{name}" for file in own for name in units.outline(file).prints} | (used - written)
@@ -100,28 +111,26 @@ def fingerprints(record: Record, baseline: Baseline, units: Units, settings: str
     imported = set().union(*(units.outline(file).imports for file in own))
     private = {file for file in own if Path(file).stem not in imported and units.outline(file).is_inert}
     private &= {case.id.partition("::")[0] for case in baseline.cases} - {file.path for file in record.files}
-    at_import = {name for name in baseline.uses[STARTUP] if not name.startswith("folder:")} | {
-        f"{file}:" for file in own
-    }
+    at_import = {name for name in uses[STARTUP] if not name.startswith("folder:")} | {f"{file}:" for file in own}
     shared = [f"unit {name}" for name in at_import - written if name.rpartition(":")[0] not in private]
     present = [name for name in outside if prints[name] != "absent"]
     prints["settings"] = settings
-    prints["world"] = digest((method, facts["python"], baseline.warm, summed([*present, *shared])))
-    steady = [f"unit {name}" for name in names if not name.startswith("folder:") or name not in baseline.uses[STARTUP]]
+    prints["world"] = digest((method, facts["python"], baseline.stages, summed([*present, *shared])))
+    steady = [f"unit {name}" for name in names if not name.startswith("folder:") or name not in uses[STARTUP]]
     prints["everything"] = digest((summed(steady), baseline.cases))
-    prints["background"] = prints["everything"]
-    prints["scene"] = digest([baseline.cases[case] for case in sorted(baseline.influential)])
-    if baseline.stateful is not None:
-        cases = sorted(case for case in baseline.stateful | baseline.linked if case >= 0)
-        functions = {f"unit {name}" for case in cases for name in baseline.uses[case]}
-        prints["background"] = digest(([baseline.cases[case] for case in cases], summed(functions)))
+    prints[f"unit {ALL_CASES}"] = digest(baseline.cases)
+    stateful = sorted(baseline.stateful | baseline.fragile)
+    prints |= {f"stateful {baseline.cases[case].id}": "" for case in stateful}
+    functions = {f"unit {name}" for case in stateful for name in uses[case]}
+    prints["background"] = digest(([baseline.cases[case] for case in stateful], summed(functions)))
 
     @cache
     def named(cases: CaseSet) -> str:
         return digest([baseline.cases[case] for case in members(cases)])
 
-    for id, reach in baseline.reach.items():
-        prints[f"location {id}"] = digest((named(reach.executed), named(reach.affected), reach.stage, reach.at_import))
+    for id, reach in reaches.items():
+        prints[f"location {id}"] = digest((named(reach.executed), named(reach.affected)))
+        prints[f"stage {id}"] = f"{reach.stage} {reach.at_import}"
     return prints
 
 
@@ -134,7 +143,7 @@ def contents_print(prints: Mapping[str, str]) -> str:
 def why_none_holds(stored: Mapping[str, str], prints: Mapping[str, str]) -> str | None:
     """What has changed that every trial depends on, if anything."""
     if stored.get("world") == prints["world"]:
-        return None if stored.get("scene") == prints["scene"] else "which tests leave state behind"
+        return None
     if stored.get("settings") != prints["settings"]:
         return "the settings, the list of files, or pie itself"
     changed = sorted(name for name, value in prints.items() if stored.get(name, value) != value)
@@ -145,29 +154,66 @@ def why_none_holds(stored: Mapping[str, str], prints: Mapping[str, str]) -> str 
     return "what runs or is read at import"
 
 
-def carry_over(old: Record, stored: Mapping[str, str], new: Record, prints: dict[str, str], units: Units) -> None:
+def carry_over(
+    old: Record,
+    stored: Mapping[str, str],
+    new: Record,
+    prints: dict[str, str],
+    units: Units,
+    reaches: Mapping[str, Reach],
+    sampler: Sampler,
+) -> None:
     """Adds to `new` the trials of `old` that still hold, and to `prints` what they depend on."""
     if why_none_holds(stored, prints):
         return
     prints |= unit_prints(units, [name[5:] for name in stored if name.startswith("unit ") and name not in prints])
-    changed = {name for name, value in prints.items() if stored.get(name) != value}
+    changed = {name for name in prints.keys() | stored.keys() if stored.get(name) != prints.get(name)}
     changed_units = {name[5:] for name in changed if name.startswith("unit ") and name in stored}
-    # Files that only faulty code reads are no part of `everything`.
-    anything = "everything" in changed or any(name.startswith("data:") for name in changed_units)
+    edited = {name for name in changed_units if name != ALL_CASES and not name.startswith("folder:")}
+    anything = "everything" in changed or bool(edited)  # what only faulty code reads is no part of `everything`
     numbers = {case.id: number for number, case in enumerate(new.cases)}
-    renumbered = [numbers.get(case.id) for case in old.cases]
+    statuses = {case.id: case.status for case in new.cases}
+    renumbered = [numbers[case.id] if statuses.get(case.id) == case.status else None for case in old.cases]
+    # Up to here, the cases meet the state that they met before.
+    first_new_state = min(
+        (numbers.get(name[9:], 0) for name in changed if name.startswith("stateful ")), default=len(numbers)
+    )
 
-    def holds(trial: Trial) -> bool:
-        if trial.needs is None or trial.verdict == "unmeasured":
-            return not anything
-        return changed_units.isdisjoint(trial.needs) and (trial.verdict == "revealed" or "background" not in changed)
+    def holds(location: str, trial: Trial, moved: Trial) -> bool:
+        if not anything:
+            return True
+        if trial.verdict not in ("revealed", "hidden") or location not in reaches or f"stage {location}" in changed:
+            return False
+        if trial.verdict == "hidden":
+            is_as_before = changed.isdisjoint(("background", f"location {location}"))
+            return is_as_before and trial.needs is not None and changed_units.isdisjoint(trial.needs)
+        if edited if trial.needs is None else changed_units & trial.needs:
+            return False
+        if trial.revealed_by and not moved.revealed_by & ((1 << first_new_state) - 1):
+            return False
+        return f"location {location}" not in changed or _has_its_sample(moved, reaches[location], sampler)
 
     for location in new.locations:
-        if f"location {location.id}" in prints and f"location {location.id}" not in changed:
-            kept = [trial for fault in location.faults if (trial := old.trials.get(fault.id)) and holds(trial)]
-            new.trials |= {trial.fault: _renumbered(trial, renumbered) for trial in kept}
-            if kept and location.id in old.inputs:
-                new.inputs[location.id] = old.inputs[location.id]
+        trials = [
+            (trial, _renumbered(trial, renumbered)) for fault in location.faults if (trial := old.trials.get(fault.id))
+        ]
+        kept = {trial.fault: moved for trial, moved in trials if holds(location.id, trial, moved)}
+        new.trials |= kept
+        if kept and location.id in old.inputs:
+            new.inputs[location.id] = old.inputs[location.id]
+        if kept and location.id not in reaches and location.id in old.executed:
+            new.executed[location.id] = old.executed[location.id]
+    if not anything and "case_inputs" in old.meta:
+        new.meta["case_inputs"], new.calls = old.meta["case_inputs"], old.calls
+
+
+def _has_its_sample(trial: Trial, reach: Reach, sampler: Sampler) -> bool:
+    """Whether the cases that a revealed fault met still are the seeded sample, or hold it and more."""
+    windows = sampler.windows(reach)
+    if trial.ran in windows:
+        look = windows.index(trial.ran)
+        return look == len(windows) - 1 or is_enough(look, trial.rejected.bit_count(), trial.ran.bit_count())
+    return trial.reason == NOT_SAMPLED or (not windows[-1] & ~trial.ran and not trial.ran & ~reach.executed)
 
 
 def _renumbered(trial: Trial, numbers: Sequence[int | None]) -> Trial:

@@ -1,13 +1,13 @@
-"""What one process reported, read from its journal."""
+"""What one request came to, read from its journal."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..runtime.protocol import FAILED, Observation
+from ..runtime.protocol import FAILED, STARTUP, Closing, Observation
 
-STARTUP, NEW_CASE, SHUTDOWN = -1, -2, -3
+HUNG = "hung"
 
 
 @dataclass
@@ -23,16 +23,17 @@ class Run:
     """The cases that pie cut short, and why. They say nothing about the fault."""
     unswappable: str | None = None
     broken: str | None = None
-    done: dict[str, Any] | None = None
+    done: Closing | None = None
     ids: list[str] = field(default_factory=list)
     keys: list[int] = field(default_factory=list)
     linked: list[int] = field(default_factory=list)
-    first_state: int | None = None
     last_case: int = STARTUP
-    pid: int | None = None
     output: str = ""
     """What the process printed, if it did not get as far as the cases."""
-    ending: str = ""
+    status: int = 0
+    """The process's exit status; below 0, the signal that ended it."""
+    is_reused: bool = False
+    """The process had carried out an earlier request."""
     seconds: float = 0.0
 
     @property
@@ -40,17 +41,20 @@ class Run:
         failed = {case for case, outcome in self.outcomes.items() if outcome == FAILED}
         return (failed | self.deaths.keys()) - self.blocked.keys()
 
-    def abandoned(self, cases: Iterable[int]) -> set[int]:
-        """Those of the cases that were never reached, because too many before them hung or crashed."""
-        if self.done is not None or self.last_case < 0:
-            return set()
-        return set(cases) - self.outcomes.keys() - self.deaths.keys() - self.blocked.keys()
+    def reached(self, case: int) -> bool:
+        return case in self.outcomes or case in self.deaths or case in self.blocked
 
-    def take_outputs(self, traced: "Run") -> None:
-        """From a second run of the same fault. A case that fails only when traced stays without."""
-        for case in traced.outcomes.keys() - traced.failures:
-            if "outputs" in traced.seen[case]:
-                self.seen[case]["outputs"] = traced.seen[case]["outputs"]
+    def after(self, earlier: "Run") -> None:
+        """Adds what happened in the server that this run's process is a fork of."""
+        own_start = self.seen[STARTUP]
+        self.outcomes = earlier.outcomes | self.outcomes
+        self.seen.update(earlier.seen)
+        self.seen[STARTUP] = earlier.seen[STARTUP].copy()
+        _merge(self.seen[STARTUP], own_start)
+        for case, acts in earlier.acts.items():
+            self.acts[case] |= acts
+        if self.done and earlier.done:
+            self.done["functions"] += earlier.done["functions"]
 
     def continue_with(self, later: "Run") -> None:
         """Adds the results of a process that took over after a hang or a crash."""
@@ -64,68 +68,51 @@ class Run:
         self.done, self.last_case = later.done, later.last_case
 
 
-def read_run(records: list[tuple[Any, ...]], ending: str) -> Run:
-    """`ending` is the supervisor's word for how the process ended."""
+def read_run(records: Iterable[tuple[Any, ...]], is_hang: bool, blocked: str | None) -> Run:
+    """`is_hang` and `blocked` say whether pie, or a limit, ended the process."""
     run = Run()
-    case, is_hang = STARTUP, ending == "timeout"
-    afar: defaultdict[tuple[int, int], list[str]] = defaultdict(list)
+    case = STARTUP
+    afar: defaultdict[int, list[str]] = defaultdict(list)
     for record in records:
         kind = record[0]
         if kind == "begin":
             case = record[1]
-            continue
-        if kind == "end" and case not in run.seen:  # nearly all the others, of which there may be millions
-            run.outcomes[case], run.seen[case] = record[2:]
-            continue
-        values = record[1:]
-        match kind:
-            case "end":
-                run.outcomes[case] = FAILED if run.outcomes.get(case) == FAILED else values[1]
-                _merge(run.seen[case], values[2])
-            case "stage":
-                run.stages[values[0]] = values[1]
-                _merge(run.seen[STARTUP], values[1])
-            case "event":
-                afar[case, values[0]].append(values[1])
-            case "mark":
-                run.seen[case].setdefault("marks", []).append(values[0])
-            case "perturbed":
-                run.seen[case]["perturbed"] = values[0]
-            case "act":
-                run.acts[case].add((values[0], values[1]))
-            case "blocked" | "lost":
-                run.blocked[case] = values[0]
-            case "hang":
-                is_hang = True
-            case "cases":
-                run.ids, run.keys, run.linked = values
-            case "state":
-                run.first_state = values[0]
-            case _:
-                setattr(run, kind, values[0])
-    for (owner, site), texts in afar.items():  # child processes take turns differently in each run
-        events = run.seen[owner].setdefault("events", {})
-        own = events.get(site, [])
-        events[site] = (own if isinstance(own, list) else [str(own)]) + sorted(texts)
+        elif kind == "end":
+            run.outcomes[case] = FAILED if run.outcomes.get(case) == FAILED else record[2]
+            if run.seen.setdefault(case, record[3]) is not record[3]:
+                _merge(run.seen[case], record[3])
+        elif kind == "stage":
+            run.stages[record[1]] = record[2]
+            _merge(run.seen[STARTUP], record[2])
+        elif kind == "child":
+            afar[case] += record[1].pop("states", ())
+            _merge(run.seen[case], record[1])
+        elif kind == "act":
+            run.acts[case].add(record[1:])
+        elif kind in ("blocked", "lost"):
+            run.blocked[case] = record[1]
+        elif kind == "hang":
+            is_hang = True
+        elif kind == "cases":
+            run.ids, run.keys, run.linked = record[1:]
+        elif kind != "pid":
+            setattr(run, kind, record[1])
+    for owner, states in afar.items():  # child processes take turns differently in each run
+        _merge(run.seen[owner], {"states": sorted(states), "threaded": True} if states else {})
     run.last_case = case
-    if ending == "overflow":
-        run.blocked[case] = "filled its scratch folder"
+    if blocked:
+        run.blocked[case] = blocked
     if run.done is None and not run.unswappable and case not in run.blocked:
-        how = "crashed or exited early" if not run.broken else "stopped the program from starting"
-        run.deaths[case] = "hung" if is_hang else how
+        how = "stopped the program from starting" if run.broken else "crashed or exited early"
+        run.deaths[case] = HUNG if is_hang else how
     return run
 
 
 def _merge(into: Any, seen: Any) -> None:
     for key, value in seen.items():
-        if key == "events" and key in into:
-            into[key] = into[key] | {site: _joined(into[key].get(site), texts) for site, texts in value.items()}
-        elif key in ("marks", "functions", "inspected"):
-            into[key] = into.get(key, []) + value
-        elif key != "perturbed" or not into.get(key):
+        if key not in into:
             into[key] = value
-
-
-def _joined(earlier: Any, later: Any) -> Any:
-    """Events are lists, or checksums of them."""
-    return later if earlier is None else earlier + later
+        elif key == "lines":
+            into[key] = into[key] | {path: into[key].get(path, []) + lines for path, lines in value.items()}
+        elif isinstance(value, list) or key == "steps":
+            into[key] = into[key] + value

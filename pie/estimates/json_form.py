@@ -17,6 +17,8 @@ def measurements_json(analysis: Analysis) -> dict[str, Any]:
             "cases": analysis.cases,
             "complete": analysis.complete,
             **asdict(analysis.summary),
+            "testability_interval": analysis.sample and [analysis.sample.lower, analysis.sample.upper],
+            "by_reference": analysis.by_reference,
             "confidence": analysis.confidence,
             "seed": meta["seed"],
             "failing": analysis.left_out("failing"),

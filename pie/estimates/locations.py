@@ -1,11 +1,22 @@
 """One location's execution, infection, propagation, sensitivity, lower bound and diagnosis."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, Self, TypeVar
 
-from ..core.model import CaseSet, Diagnosis, Location, Mutant, Perturbation, Trial, Verdict
+from ..core.model import (
+    NOT_SAMPLED,
+    CaseSet,
+    Diagnosis,
+    Location,
+    Mutant,
+    Perturbation,
+    Record,
+    Trial,
+    Verdict,
+    case_set,
+)
 from .intervals import Estimate, Weights, over_faults
 
 NOT_TRIED = "not tried yet"
@@ -50,6 +61,11 @@ class LocationResult:
         return (*self.mutants, *self.perturbations)
 
     @property
+    def is_settled(self) -> bool:
+        """No fault is still to be tried."""
+        return not any(fault.trial.reason in (NOT_TRIED, NOT_SAMPLED) for fault in self.faults)
+
+    @property
     def is_waived(self) -> bool:
         return self.location.waiver is not None
 
@@ -59,8 +75,19 @@ class Estimator:
     passing: CaseSet
     weights: Weights
     confidence: float
-    sample: int | None
+    looks: Sequence[int]
+    """The sample sizes after which a fault may have been let go."""
     trials: Mapping[str, Trial]
+    proves_unexecuted: bool = False
+    """An unexecuted fault has a trial too, once that is proved."""
+
+    @classmethod
+    def of(cls, record: Record) -> Self:
+        meta = record.meta
+        passing = case_set(index for index, case in enumerate(record.cases) if case.status == "passed")
+        looks = meta.get("looks", [meta["sample"]] if meta["sample"] else [])  # older stores had one look
+        proves = meta.get("proves_unexecuted", False)
+        return cls(passing, Weights(record.cases), meta["confidence"], looks, record.trials, proves)
 
     def estimate(self, location: Location, executed: CaseSet) -> LocationResult:
         # The bound is a product of three, so each takes a third of the risk. The minimum over faults needs
@@ -68,8 +95,8 @@ class Estimator:
         alpha = (1 - self.confidence) / 3
         executed &= self.passing
         execution = self.weights.share(executed, self.passing, alpha) or Estimate(0.0, 0.0, 1.0, 0, 0)
-        if self.sample is not None and executed.bit_count() > self.sample:
-            alpha /= 2  # a fault that passes its sample gets a second look, on all the cases
+        # Each look at a fault's cases takes a share of that, so the bound holds whatever decides when to stop.
+        alpha /= 1 + sum(size < executed.bit_count() for size in self.looks)
         mutants = tuple(
             self._result(mutant, mutant.waiver or location.waiver, execution) for mutant in location.mutants
         )
@@ -83,6 +110,9 @@ class Estimator:
 
         results: list[FaultResult[Mutant] | FaultResult[Perturbation]] = [*mutants, *perturbations]
         reason = next((result.trial.reason for result in results if result.verdict == "unmeasured"), None)
+        unrated = next((trial.reason for trial in judged[0] if not trial.ran and trial.reason), None)
+        if unrated and not reason:
+            reason = NOT_TRIED if unrated == NOT_SAMPLED else f"it was judged {unrated}"
         if location.waiver:
             reason = f"waived: {location.waiver}"
         elif executed and not reason and not (infection and propagation):
@@ -115,19 +145,20 @@ class Estimator:
         )
 
     def _mean(self, counts: list[tuple[CaseSet, CaseSet]], executed: CaseSet, alpha: float) -> Estimate | None:
-        shares = [self.weights.share(hits, among & self.passing, alpha, executed) for hits, among in counts]
+        shares = [self.weights.share(hits, among & self.passing, alpha, executed) for hits, among in counts if among]
         return over_faults([share for share in shares if share]) if all(shares) else None
 
     def _result(self, fault: _Fault, waiver: str | None, execution: Estimate) -> FaultResult[_Fault]:
         if waiver:
             return FaultResult(fault, Trial(fault.id, "waived", reason=waiver), None, None)
-        if not execution.hits:
+        trial = self.trials.get(fault.id)
+        if not execution.hits and (trial.verdict == "unexecuted" if trial else not self.proves_unexecuted):
             return FaultResult(fault, Trial(fault.id, "unexecuted"), None, 0.0)
-        trial = self.trials.get(fault.id) or Trial(fault.id, "unmeasured", reason=NOT_TRIED)
+        trial = trial or Trial(fault.id, "unmeasured", reason=NOT_TRIED)
         if trial.verdict == "unmeasured":
             return FaultResult(fault, trial, None, None)
         cause: Diagnosis | None = None
-        if trial.verdict == "hidden":
+        if trial.verdict == "hidden" and trial.ran:  # the reference route cannot tell where it was lost
             cause = "unchecked" if trial.changed else "masked" if trial.infected else "uninfected"
         rejected = self.weights.share(trial.rejected, trial.ran & self.passing, 0.05)
         return FaultResult(fault, trial, cause, execution.estimate * rejected.estimate if rejected else None)

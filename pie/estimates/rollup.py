@@ -18,7 +18,7 @@ class Rollup:
     mutants: dict[str, int]
     """Mutants by verdict."""
     testability: float | None
-    """The share of locations that are exposed: every fault tried there was revealed."""
+    """The share of locations that are exposed: every fault was revealed. Those not yet tried count as the tried do."""
     mutation_score: float | None
     """The share of mutants revealed, of all that are not waived."""
     sensitivity: float | None
@@ -41,7 +41,7 @@ def roll_up(results: Sequence[LocationResult]) -> Rollup:
         waived=len(results) - len(counted),
         diagnoses={name: diagnoses[name] for name in (*get_args(Diagnosis), "unmeasured")},
         mutants={name: verdicts[name] for name in get_args(Verdict)},
-        testability=_ratio(diagnoses["exposed"], len(counted)),
+        testability=_testability(counted),
         mutation_score=_ratio(verdicts["revealed"], verdicts.total() - verdicts["waived"]),
         sensitivity=_ratio(sum(sensitivities), len(sensitivities)),
         lower_bound=min((result.lower_bound for result in counted), default=0.0),
@@ -51,6 +51,15 @@ def roll_up(results: Sequence[LocationResult]) -> Rollup:
             sum(trial.changed.bit_count() for trial in trials),
         ),
     )
+
+
+def _testability(results: Sequence[LocationResult]) -> float | None:
+    executed = [result for result in results if result.execution.hits]
+    settled = [result for result in executed if result.is_settled]
+    if executed and not settled:
+        return None
+    exposed = sum(result.diagnosis == "exposed" for result in settled)
+    return _ratio(exposed * len(executed) / len(settled) if settled else 0, len(results))
 
 
 def _ratio(part: float, whole: int) -> float | None:

@@ -53,12 +53,15 @@ def join_trial(journal: str) -> None:
     """For a process that a trial has started."""
     request = first_record(journal) if os.path.exists(journal) else None
     if request:
-        setup = first_record(request["setup"])
-        load(setup, "_pie.runtime.joining").join(setup, request)
+        setup = first_record(os.path.join(os.path.dirname(journal), "setup"))
+        if request["kind"] == "plain":
+            load(setup, "_pie.runtime.containment").contain_plain_run(setup, request, journal)
+        else:
+            load(setup, "_pie.runtime.joining").join(setup, request)
 
 
 if __name__ == "__main__":
     if sys.path[0] == os.path.dirname(os.path.realpath(__file__)):
         del sys.path[0]
     _setup = first_record(sys.argv[1])
-    load(_setup, "_pie.runtime.station").main(_setup, sys.argv[2])
+    load(_setup, "_pie.runtime.starting").main(_setup, sys.argv[2])

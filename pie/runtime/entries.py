@@ -8,13 +8,15 @@ import ast
 import builtins
 from collections.abc import Iterator
 from contextlib import contextmanager
+from inspect import CO_NEWLOCALS
 from types import CodeType
+from typing import Any
 
 from ..core.sites import Function, outermost_functions
 from .paths import Project
+from .protocol import Place
 
 _NAME = "__pie_entered__"
-Place = tuple[str, int]
 
 
 class Entries:
@@ -40,8 +42,8 @@ class Entries:
 
     def exists(self, code: CodeType) -> None:
         """To be told of the code of each live function."""
-        is_outermost = "<" not in code.co_qualname
-        if is_outermost and _NAME not in code.co_names and self._is_own(code):
+        is_outermost = "<" not in code.co_qualname and code.co_name != "__annotate__"  # made by Python 3.14
+        if is_outermost and code.co_flags & CO_NEWLOCALS and _NAME not in code.co_names and self._is_own(code):
             self._unmarked.add((code.co_filename, code.co_firstlineno))
 
     def executes(self, module: CodeType) -> None:
@@ -54,12 +56,11 @@ class Entries:
     def _is_own(self, code: CodeType) -> bool:
         return code.co_filename.endswith(".py") and self._project.own(code.co_filename) is not None
 
-    def forget(self) -> None:
+    def take(self) -> list[Place]:
+        """The functions entered since the last call."""
+        places = [(self._project.own(filename) or "", line) for filename, line in [*self._entered, *self._unmarked]]
         self._entered.clear()
-
-    def places(self) -> list[Place]:
-        """The real path and a line of each function entered since `forget`; line 0 stands for a module's body."""
-        return [(self._project.own(filename) or "", line) for filename, line in [*self._entered, *self._unmarked]]
+        return places
 
 
 def nested_code(code: CodeType) -> Iterator[CodeType]:
@@ -73,5 +74,7 @@ def _with_mark(function: Function, filename: str) -> list[ast.stmt]:
     body = function.body
     at = int(ast.get_docstring(function, clean=False) is not None)
     line = body[min(at, len(body) - 1)].lineno
-    mark = ast.parse(f"{_NAME}[{(filename, function.lineno)!a}] = 1").body[0]
-    return [*body[:at], ast.increment_lineno(mark, line - 1), *body[at:]]
+    place: dict[str, Any] = {"lineno": line, "end_lineno": line, "col_offset": 0, "end_col_offset": 0}
+    key: Any = filename, function.lineno
+    entry = ast.Subscript(ast.Name(_NAME, ast.Load(), **place), ast.Constant(key, **place), ast.Store(), **place)
+    return [*body[:at], ast.Assign([entry], ast.Constant(1, **place), **place), *body[at:]]

@@ -3,7 +3,7 @@
 It stops accidents. It is no sandbox: C code and other programs act unseen.
 
 In the baseline it allows everything. Acts are recorded as ("act", kind, target), where kind is `write`, `create`,
-`tree` (a folder made), `read`, `list`, `address`, `command` or `spawn`.
+`tree` (a folder made), `read`, `list`, `address`, `command`, `spawn` or `source` (an analysed file read as text).
 """
 
 import os
@@ -11,12 +11,13 @@ import re
 import sys
 from collections.abc import Callable
 from os import lstat
-from os.path import basename, dirname
+from os.path import dirname
 from shutil import which
-from types import CodeType
+from types import CodeType, FrameType
 from typing import Any
 from weakref import ref
 
+from ..core.platforms import command_words, is_python
 from .paths import Project, is_within, resolve
 from .protocol import Rules
 
@@ -24,10 +25,23 @@ _WRITING = os.O_WRONLY | os.O_RDWR | os.O_APPEND | os.O_CREAT | os.O_TRUNC
 _DEVICES = re.compile(
     r"/dev/(null|zero|tty|ptmx|pts/\d+|std(out|err)|fd/\d+|shm/(sem\.)?(mp-|psm_|pym-).*)|/proc/\d+/fd/.*|.*\\nul"
 )
-_PYTHON = re.compile(r"(python|pytest)[\d.tw]*(\.exe)?")
 _UNWATCHED_PYTHON = re.compile(r"-[A-Za-z]*[ISE]")
 _LOOPBACK = ("127.0.0.1", "localhost", "::1", "", "0.0.0.0", "::", "None")
 _NO_DATA = ("/proc/", "/sys/", "/dev/", *(resolve(folder) + os.sep for folder in (sys.prefix, sys.base_prefix)))
+_READERS = frozenset(
+    {
+        "importlib",
+        "runpy",
+        "pkgutil",
+        "doctest",
+        "traceback",
+        "warnings",
+        "logging",
+        "coverage",
+        "_pytest",
+        "hypothesis",
+    }
+)
 _getpgid = getattr(os, "getpgid", None)
 
 
@@ -43,7 +57,7 @@ class Guard:
         """`own` holds the folders that are always open. With no `rules`, everything is allowed and recorded."""
         self._project = project
         self._own = own
-        self._rules = rules
+        self.rules = rules
         self._send = send
         self._stop = stop
         self._created: list[str] = []
@@ -88,7 +102,7 @@ class Guard:
             **dict.fromkeys(("os.listdir", "os.scandir"), lambda path: self._read("list", path or ".")),
             **dict.fromkeys(("os.fork", "os.forkpty"), lambda: self._record("spawn", "")),
         }
-        if self._rules is None:
+        if self.rules is None:
             handlers["object.__getattr__"] = self._inspect
 
         def hook(event: str, args: tuple[Any, ...]) -> None:
@@ -107,9 +121,10 @@ class Guard:
     def adopt(self, pid: int) -> None:
         """The trial may signal this process, which it started."""
         self._children.add(pid)
+        self._record("spawn", "")
 
     def _record(self, kind: str, target: str) -> None:
-        self.has_acted = self.has_acted or kind not in ("read", "list")
+        self.has_acted = self.has_acted or kind not in ("read", "list", "source")
         self.has_shared = self.has_shared or kind in ("write", "create", "tree", "address")
         if (kind, target) not in self._reported:
             self._reported.add((kind, target))
@@ -121,6 +136,8 @@ class Guard:
             is_data = kind == "read" and not real.endswith(".py") and not real.startswith(_NO_DATA)
             if not self._is_own(real) and not real.endswith(".pyc") and (is_data or self._project.own(real)):
                 self._record(kind, real)
+                if real in self._project.sources and _is_for_its_text(sys._getframe()):
+                    self._record("source", real)
 
     def _inspect(self, item: Any, name: str) -> None:
         if name == "__defaults__" or name == "__kwdefaults__":
@@ -134,7 +151,7 @@ class Guard:
     def _open(self, path: Any, mode: str | None, flags: int) -> None:
         if flags & _WRITING:
             self._write(path)
-        elif self._rules is None or not str(path).endswith((".py", ".pyc")):
+        elif self.rules is None or not str(path).endswith((".py", ".pyc")):
             self._read("read", path)
 
     def _path(self, path: Any, folder: int | None, follow: bool) -> str | None:
@@ -147,12 +164,12 @@ class Guard:
 
     def _write(self, path: Any, folder: int | None = None, follow: bool = True, kind: str = "create") -> None:
         real = self._path(path, folder, follow)
-        if real is None or self._is_own(real):
+        if real is None or self._is_own(real) or "__pycache__" in real.split(os.sep)[-2:]:
             return
         is_new = not _exists(real)
         if is_new and not _exists(dirname(real)):
             return  # it is about to fail
-        rules = self._rules
+        rules = self.rules
         if rules is not None:
             known = real in rules["paths"] or any(is_within(real, tree) for tree in (*rules["trees"], *self._created))
             if not known and not (is_new and dirname(real) in rules["nurseries"]):
@@ -207,27 +224,27 @@ class Guard:
         return [name[1] for name in (socket.getsockname() for socket in sockets) if isinstance(name, tuple)]
 
     def _reach(self, host: str, port: str) -> None:
-        if self._rules is not None and not {f"{host} {port}", f"{host} *"} & set(self._rules["addresses"]):
+        if self.rules is not None and not {f"{host} {port}", f"{host} *"} & set(self.rules["addresses"]):
             self._stop("blocked", f"tried to look up {host}" if port == "lookup" else f"tried to reach {host}:{port}")
         self._record("address", f"{host} {port}")
 
     def _run(self, program: Any, args: Any, cwd: Any) -> None:
-        words = [os.fsdecode(word) for word in ([args] if isinstance(args, str | bytes) else args)]
+        words = command_words(args)
         program = os.fsdecode(program) if program else words[0]
         self._record("spawn", "")
-        if _PYTHON.fullmatch(basename(program)) and not any(map(_UNWATCHED_PYTHON.fullmatch, words[1:3])):
+        if is_python(program) and not any(map(_UNWATCHED_PYTHON.fullmatch, words[1:3])):
             return  # it gets a guard of its own
         command = self._scratch_names.sub("<scratch>", "\0".join([program, *words[1:]]).replace("\0", " \0"))
         if cwd is not None and not self._is_own(resolve(cwd)):
             command += f" \0in {resolve(cwd)}"
-        rules = self._rules
+        rules = self.rules
         is_known = rules is None or command in rules["commands"] or f"{program} \0*" in rules["commands"]
         if not is_known and (dirname(program) or which(program)):
             self._stop("blocked", "tried to run " + command.replace("\0", ""))
         self._record("command", command)
 
     def _kill(self, pid: int, signal: int) -> None:
-        if self._rules is None or not signal or not pid or abs(pid) in self._children or _getpgid is None:
+        if self.rules is None or not signal or not pid or abs(pid) in self._children or _getpgid is None:
             return
         if pid == -1 or (-pid if pid < 0 else _getpgid(pid)) != _getpgid(0):
             self._stop("blocked", "tried to signal a process that the test did not start")
@@ -239,3 +256,16 @@ def _exists(path: str) -> bool:
     except OSError:
         return False
     return True
+
+
+def _is_for_its_text(frame: FrameType | None) -> bool:
+    """Whether a source file is opened by something that may judge its text, and not to run it or to quote a line."""
+    while frame and frame.f_code.co_name != "hook":
+        frame = frame.f_back
+    while frame := frame and frame.f_back:
+        package = str(frame.f_globals.get("__name__")).partition(".")[0]
+        if package in _READERS or package in ("_pie", "_frozen_importlib_external", "_py_warnings"):
+            return False
+        if frame.f_code.co_name == "getframeinfo" or package not in sys.stdlib_module_names:
+            return frame.f_code.co_name != "getframeinfo"
+    return False

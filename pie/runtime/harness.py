@@ -1,14 +1,15 @@
 """What a kind of target must provide inside the program's process."""
 
 from collections.abc import Callable
-from typing import Protocol
 
 
-class Harness(Protocol):
-    """Made by `create(setup, injector)` in the module that the target names."""
+class Harness:
+    """Made by `create(setup)` in the module that the target names. The defaults suit cases that share nothing."""
 
-    compares: bool
+    compares = False
     """It compares each case's output with the original's itself (see `change`), so the cases are not traced."""
+    seeds_each_case = False
+    """So `random` carries nothing from one case to the next."""
 
     def drive(self, reach: Callable[[str], None]) -> str:
         """Start the program, calling `reach` at any later STAGES that it has, and last `reach("collected")`.
@@ -16,41 +17,65 @@ class Harness(Protocol):
         The last call runs the cases and never returns. If it cannot be reached, returns why; or, where nobody
         will read the reason, saves time by calling `reach("broken")`.
         """
+        raise NotImplementedError
 
-    def case_ids(self) -> list[str]: ...
+    def case_ids(self) -> list[str]:
+        raise NotImplementedError
 
     def case_keys(self) -> list[int]:
         """A checksum of what each case is given, where its id may belong to another case in the next process."""
+        raise NotImplementedError
 
     def align(self, known_ids: list[str], known_keys: list[int], thorough: bool) -> list[int | None]:
         """For each of the baseline's cases, its index here. Unless `thorough`, equal lists of ids are trusted."""
+        return list(range(len(known_ids)))
 
-    def linked_cases(self) -> list[int]:
-        """The cases that share something which pie cannot watch, such as a session's fixture."""
+    def run(self, case: int, following: int | None, lean: bool, explain: bool) -> tuple[str, str]:
+        """The case's outcome and, if asked, why it failed. `following` is the case likely to come next."""
+        raise NotImplementedError
+
+    def finish(self) -> bool:
+        """Tear everything down, and say whether that went well."""
+        raise NotImplementedError
 
     def test_files(self) -> list[str]:
         """The real paths of the files that define cases, which are not to be analysed."""
+        raise NotImplementedError
+
+    def linked_cases(self) -> list[int]:
+        """The cases that share something which pie cannot watch, such as a plugin's session fixture."""
+        return []
+
+    def end_check(self) -> str | None:
+        """Names something that may fail a plain run at its end, and that `finish` does not run."""
+        return None
 
     def warm_up(self) -> None:
         """Trials are about to start, not a baseline: do now, before any fork, what each would otherwise repeat."""
 
     def tidy(self) -> None:
-        """Undo what a finished trial did to files that it shared with this process."""
-
-    def run(self, case: int, following: int | None, lean: bool, explain: bool) -> tuple[str, str]:
-        """The case's outcome and, if asked, why it failed. `following` is the case likely to come next."""
+        """The temporary folder is about to be emptied, and a finished trial may have written to shared files."""
 
     def change(self) -> tuple[str, str, str] | None:
         """If it `compares` and the last case's output differed: the function, the original and the new output."""
+        return None
 
     def printed(self) -> str:
         """What the last case wrote to its standard streams."""
+        return ""
 
     def rewind(self) -> bool:
         """Make the cases that have run ready to run again in this process, or say that this cannot be done."""
+        return True
 
-    def held_values(self) -> list[object]:
-        """For each case that is given values, those values."""
+    def parameters(self) -> list[object]:
+        """The values that the cases will be given."""
+        return []
 
-    def finish(self) -> bool:
-        """Tear everything down, and say whether that went well."""
+    def shared_values(self) -> list[object]:
+        """What is set up at this moment for more than one case."""
+        return []
+
+    def private_folders(self) -> set[str]:
+        """The temporary folders that were made for a single case."""
+        return set()

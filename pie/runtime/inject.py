@@ -10,6 +10,7 @@ import gc
 import sys
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from copy import copy
 from functools import partial
 from importlib.machinery import SourceFileLoader
@@ -26,11 +27,11 @@ from ..core.sites import Function, Site, sites
 from . import instrument
 from .entries import Entries, nested_code
 from .paths import Project
-from .protocol import Patch
+from .protocol import MARKS_PER_FILE, Patch
 
 _compile = compile
 _catch_warnings = warnings.catch_warnings
-_SUSPENDED = {GeneratorType: "gi_code", CoroutineType: "cr_code", AsyncGeneratorType: "ag_code"}
+_SUSPENDED = {id(GeneratorType): "gi_code", id(CoroutineType): "cr_code", id(AsyncGeneratorType): "ag_code"}
 _ANNOTATIONS = 0x1000000  # __future__.annotations.compiler_flag
 _BINARY = getattr(sys.modules["os"], "O_BINARY", 0)
 
@@ -48,12 +49,14 @@ class Injector:
         self._project = project
         self._cache = cache
         self._trees: dict[str, tuple[ast.Module, list[Site]]] = {}
-        self._patched: set[str] = set()
+        self._marked: dict[str | None, int] = {}
+        self._patch: Patch | None = None
+        self._own_code: list[CodeType] = []
         self._live: dict[Key, list[FunctionType]] = {}
-        self._suspended: set[Key] = set()
-        self._loaded: set[str] = set()
+        self._unswappable: dict[Key, str] = {}
         self._undo: list[Callable[[], None]] = []
         self._has_spread = False
+        self._last_swap: tuple[object, list[CodeType]] = None, []
 
     def install(self) -> None:
         """From now on the project's code is compiled from its text, so that a stale .pyc file cannot stand in."""
@@ -62,63 +65,65 @@ class Injector:
 
         def get_project_code(loader: SourceFileLoader, fullname: str) -> CodeType | None:
             filename = loader.get_filename(fullname)
-            # A loader with its own compile step, as type checkers have, reaches `compile` below.
+            # A loader with its own compile step, as type checkers have, is left alone. No mark or probe then fires
+            # in its modules, which sends their faults to the reference route (the trap `typeguard-return`).
             if type(loader).source_to_code is not SourceFileLoader.source_to_code or not self._project.own(filename):
                 return get_code(loader, fullname)
-            return self.code(filename)
+            code = self.changed_code(filename) or self._cached(filename)
+            if self._project.own(filename) in self._project.sources:
+                self._own_code.append(code)
+            return code
 
         SourceFileLoader.get_code = get_project_code  # type: ignore[method-assign,assignment]
 
-    def code(self, filename: str, rewrite: Callable[[ast.Module, bytes], None] | None = None) -> CodeType:
-        """A file's code: patched if there is a patch, else as `rewrite` leaves it, which is kept for other trials."""
-        if patched := self.patched_code(filename):
-            return patched
-        source = _read(filename)
-        key = source_hash(ascii((bool(rewrite), self._entries.is_marking, filename)).encode() + source)
+    def changed_code(self, filename: str) -> CodeType | None:
+        """The file's code, if it has the patch or marks."""
+        path = self._project.own(filename)
+        if self._patch and self._patch["path"] == path:
+            self._has_spread = True
+            tree, found = self.parse(self._patch["path"])
+            with instrument.patched(found[self._patch["index"]], self._patch):
+                return self._compiled(tree, filename)
+        return self._cached(filename) if path in self._marked else None
+
+    def _cached(self, filename: str) -> CodeType:
+        source, first_mark = _read(filename), self._marked.get(self._project.own(filename))
+        key = source_hash(ascii((first_mark, self._entries.is_marking, filename)).encode() + source)
         entry = join(self._cache, key.hex())
         try:
             return loads(_read(entry))  # type: ignore[no-any-return]
         except (OSError, EOFError, ValueError):
-            code = self._unpatched(source, filename, rewrite)
+            code = self._unpatched(source, filename, first_mark)
         descriptor = open_descriptor(f"{entry}.{getpid()}", O_WRONLY | O_CREAT | _BINARY, 0o600)
         write(descriptor, dumps(code))
         close(descriptor)
         replace(f"{entry}.{getpid()}", entry)
         return code
 
-    def _unpatched(self, source: bytes, filename: str, rewrite: Callable[[ast.Module, bytes], None] | None) -> CodeType:
-        if not rewrite and not self._entries.is_marking:
-            return _compile(source, filename, "exec", dont_inherit=True)
-        tree = _compile(source, filename, "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
-        assert isinstance(tree, ast.Module)
-        if rewrite:
-            rewrite(tree, source)
-        try:
-            with self._entries.marked(tree, filename):
-                return _compile(tree, filename, "exec", dont_inherit=True)
-        except RecursionError:  # text may nest more deeply than a tree
-            if rewrite:
-                raise
-            return _compile(source, filename, "exec", dont_inherit=True)
-
-    def patched_code(self, filename: str) -> CodeType | None:
-        path = self._project.own(filename)
-        if path not in self._patched:
-            return None
-        self._has_spread = True
-        return self._compiled(self._trees[path][0], filename)
+    def _unpatched(self, source: bytes, filename: str, first_mark: int | None) -> CodeType:
+        if first_mark is not None or self._entries.is_marking:
+            with suppress(RecursionError):  # text may nest more deeply than a tree
+                tree = _compile(source, filename, "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
+                assert isinstance(tree, ast.Module)
+                if first_mark is not None:
+                    instrument.mark(tree, first_mark)
+                return self._compiled(tree, filename)
+        return _compile(source, filename, "exec", dont_inherit=True)
 
     def index_functions(self) -> None:
-        """Finds the functions that exist. A station does this once, for all its trials."""
+        """Finds the functions that have come to exist since the last call, which froze all older objects."""
+        own = {code for module in self._own_code for code in nested_code(module)}
         for item in gc.get_objects():
             cls = type(item)
             if cls is FunctionType:
                 self._entries.exists(item.__code__)
                 if key := self._key(item.__code__):
                     self._live.setdefault(key, []).append(item)
-            elif cls is GeneratorType or cls is CoroutineType or cls is AsyncGeneratorType:
-                self._suspended.update(filter(None, [self._key(getattr(item, _SUSPENDED[cls]))]))
-        self._loaded = {key[0] for key in self._live}
+                    if item.__code__ not in own:
+                        self._unswappable[key] = "something else has compiled or changed the function's code"
+            elif (name := _SUSPENDED.get(id(cls))) and (key := self._key(getattr(item, name))):
+                self._unswappable[key] = "a generator of this function exists already"
+        gc.freeze()
 
     def _key(self, code: CodeType) -> Key | None:
         path = self._project.own(code.co_filename)
@@ -132,30 +137,27 @@ class Injector:
             self._trees[path] = tree, list(sites(tree))
         return self._trees[path]
 
-    def patch(self, patches: list[Patch], evaluate: Callable[[int, Any], Any]) -> None:
+    def mark(self, paths: list[str]) -> None:
+        """Each location in these files will say when it runs."""
+        self._marked = {path: number * MARKS_PER_FILE for number, path in enumerate(paths)}
+        builtins.compile = self._compile_for_others
+
+    def patch(self, patch: Patch, evaluate: Callable[[Any], Any]) -> None:
         """`evaluate` is given the new value of a live function's default."""
-        for patch in patches:
-            path = patch["path"]
-            tree, found = self.parse(path)
-            chosen = {number: found[index] for index, number in patch["sites"].items()}
-            self._undo.append(instrument.remember(chosen.values()))
-            if path in self._loaded:
-                for number, site in chosen.items():
-                    if site.kind == "default" and not any(isinstance(scope, Function) for scope in site.scopes):
-                        self._swap_default(path, site, patch.get("mutated"), lambda value, n=number: evaluate(n, value))  # type: ignore[misc]
-            with _catch_warnings(action="ignore"):
-                instrument.apply(patch, found)
-            self._patched.add(path)
-            if path in self._loaded:
-                self._swap(path, tree, list(chosen.values()))
-        if patches:
-            builtins.compile = self._compile_for_others
+        self._patch = patch
+        builtins.compile = self._compile_for_others
+        if self._live:
+            tree, found = self.parse(patch["path"])
+            site = found[patch["index"]]
+            if site.kind == "default" and not any(isinstance(scope, Function) for scope in site.scopes):
+                self._swap_default(patch["path"], site, patch["mutated"], evaluate)
+            self._swap(patch, tree, site)
 
     def unpatch(self) -> bool:
-        """Says whether the patches are wholly gone, which they are not once a patched module has been loaded."""
+        """Says whether the patch is wholly gone, which it is not once a patched module has been loaded."""
         while self._undo:
             self._undo.pop()()
-        self._patched.clear()
+        self._patch = None
         return not self._has_spread
 
     def _set(self, function: FunctionType, name: str, value: object) -> None:
@@ -166,10 +168,11 @@ class Injector:
         self, source: Any, filename: Any, mode: str, flags: int = 0, *args: Any, **options: Any
     ) -> Any:
         """Takes the place of `compile`, for `runpy`, `exec` and loaders that do their own reading."""
-        path = self._project.own(filename) if type(filename) is str and mode == "exec" else None
-        is_text = isinstance(source, str | bytes)
-        if path in self._patched and not flags & ast.PyCF_ONLY_AST and (not is_text or _is_whole(source, path)):
-            return self.patched_code(filename)
+        is_file = type(filename) is str and mode == "exec" and isinstance(source, str | bytes)
+        path = self._project.own(filename) if is_file and not flags & ast.PyCF_ONLY_AST else None
+        is_changed = path in self._marked or (self._patch and self._patch["path"] == path)
+        if path and is_changed and _is_whole(source, path):
+            return self.changed_code(filename)
         if not args and not options.get("dont_inherit"):  # the caller's __future__ imports apply, not ours
             flags |= sys._getframe(1).f_code.co_flags & _ANNOTATIONS
         return _compile(source, filename, mode, flags, *args, **options)
@@ -178,17 +181,19 @@ class Injector:
         with _catch_warnings(action="ignore"), self._entries.marked(tree, filename):
             return _compile(tree, filename, "exec", dont_inherit=True)
 
-    def _swap(self, path: str, tree: ast.Module, chosen: list[Site]) -> None:
-        keys = {_key_of(path, scope) for site in chosen for scope in site.scopes if not isinstance(scope, ast.ClassDef)}
-        if keys & self._suspended:
-            raise UnswappableError("a generator of this function exists already")
-        keys &= self._live.keys()
-        if not keys:
+    def _swap(self, patch: Patch, tree: ast.Module, site: Site) -> None:
+        keys = [_key_of(patch["path"], scope) for scope in site.scopes if not isinstance(scope, ast.ClassDef)]
+        for key in self._unswappable.keys() & keys:
+            raise UnswappableError(self._unswappable[key])
+        if not (keys := [key for key in keys if key in self._live]):
             return
-        filename = self._live[next(iter(keys))][0].__code__.co_filename
-        codes = list(nested_code(self._compiled(_reduced(tree, chosen), filename)))
+        wanted = patch | {"perturbation": None}
+        if self._last_swap[0] != wanted:
+            with instrument.patched(site, patch):
+                module = self._compiled(_reduced(tree, site), self._live[keys[0]][0].__code__.co_filename)
+            self._last_swap = wanted, list(nested_code(module))
         for key in keys:
-            matching = [code for code in codes if (code.co_name, code.co_firstlineno) == key[1:]]
+            matching = [code for code in self._last_swap[1] if (code.co_name, code.co_firstlineno) == key[1:]]
             for function in self._live[key]:
                 old = function.__code__
                 if [(code.co_freevars, code.co_flags) for code in matching] != [(old.co_freevars, old.co_flags)]:
@@ -200,7 +205,7 @@ class Injector:
         key = _key_of(path, site.statement)
         if key not in self._live:
             return  # defined later, from the patched tree
-        if key in self._suspended or len(self._live[key]) > 1:
+        if key in self._unswappable or len(self._live[key]) > 1:
             raise UnswappableError("the default has been copied already")
 
         def replaced(old: Any) -> Any:
@@ -245,20 +250,13 @@ def _key_of(path: str, scope: Function | ast.Lambda) -> Key:
     return path, scope.name, (scope.decorator_list[0] if scope.decorator_list else scope).lineno
 
 
-def _reduced(tree: ast.Module, chosen: list[Site]) -> ast.Module:
-    """Only the outermost functions around these sites, in their classes. It compiles far faster than the file."""
-    body: list[ast.stmt] = [s for s in tree.body[:8] if isinstance(s, ast.ImportFrom) and s.module == "__future__"]
-    taken = set()
-    for site in chosen:
-        depth = next((at for at, scope in enumerate(site.scopes) if not isinstance(scope, ast.ClassDef)), None)
-        if depth is None:
-            continue
-        outermost = site.scopes[depth]
-        statement = site.statement if isinstance(outermost, ast.Lambda) else outermost
-        if statement not in taken:
-            taken.add(statement)
-            for owner in reversed(site.scopes[:depth]):
-                shell: Any = copy(owner)
-                shell.body, statement = [statement], shell
-            body.append(statement)
-    return ast.Module(body, [])
+def _reduced(tree: ast.Module, site: Site) -> ast.Module:
+    """Only the outermost function around the site, in its classes. It compiles far faster than the file."""
+    futures = [s for s in tree.body[:8] if isinstance(s, ast.ImportFrom) and s.module == "__future__"]
+    depth = next(at for at, scope in enumerate(site.scopes) if not isinstance(scope, ast.ClassDef))
+    outermost = site.scopes[depth]
+    statement = site.statement if isinstance(outermost, ast.Lambda) else outermost
+    for owner in reversed(site.scopes[:depth]):
+        shell: Any = copy(owner)
+        shell.body, statement = [statement], shell
+    return ast.Module([*futures, statement], [])

@@ -5,55 +5,52 @@ and every operand is still evaluated once, in order, in its own frame.
 """
 
 import ast
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import copy
 from typing import Any
 
-from ..core.sites import Site, fetch, put
+from ..core.sites import Site, fetch, put, sites
 from .protocol import Patch
 
 PROBE = "__pie__"
+MARK = "__pie_ran__"
 _MOST_INPUTS = 6
 
 
-def apply(patch: Patch, sites: list[Site]) -> None:
-    """Changes the tree in place."""
-    for index, number in patch["sites"].items():
-        site = sites[index]
-        node = site.node
-        if "mutated" in patch:
-            node = _parsed(patch["mutated"], site)
-            put(site.slot, node)
-        rewriter = _Rewriter(site, number)
-        if patch["probes"] == "marks":
-            rewriter.mark()
-        elif patch["probes"] != "none":
-            rewriter.record(node, with_inputs=patch["probes"] == "inputs")
-        if "mutated" in patch:
-            rewriter.keep_closure()
-
-
-def remember(sites: Iterable[Site]) -> Callable[[], None]:
-    """Returns what undoes any later `apply` to these sites."""
+@contextmanager
+def patched(site: Site, patch: Patch) -> Iterator[None]:
+    """The tree that holds the site has the patch for as long as this lasts."""
     nodes: list[ast.AST] = []
     lists: list[list[Any]] = []
-    for site in sites:
-        for holder in (site.statement, site.slot[0], site.statement_slot[0], *ast.walk(site.node)):
-            if isinstance(holder, list):
-                lists.append(holder)
-            else:
-                nodes.append(holder)
-                lists += [value for value in vars(holder).values() if isinstance(value, list)]
+    for holder in (site.statement, site.slot[0], site.statement_slot[0], *ast.walk(site.node)):
+        if isinstance(holder, list):
+            lists.append(holder)
+        else:
+            nodes.append(holder)
+            lists += [value for value in vars(holder).values() if isinstance(value, list)]
     fields = [(node, dict(vars(node))) for node in nodes]
     items = [(holder, list(holder)) for holder in lists]
-
-    def undo() -> None:
-        for node, values in fields:
-            vars(node).update(values)
+    try:
+        node, rewriter = site.node, _Rewriter(site)
+        if patch["mutated"] is not None:
+            put(site.slot, node := _parsed(patch["mutated"], site))
+        if patch["probe"] != "none":
+            rewriter.record(node, with_inputs=patch["probe"] == "inputs")
+        if patch["mutated"] is not None:
+            rewriter.keep_closure()
+        yield
+    finally:
+        for part, values in fields:
+            vars(part).update(values)
         for holder, old in items:
             holder[:] = old
 
-    return undo
+
+def mark(tree: ast.Module, first: int) -> None:
+    """Makes each location say that it ran, under the numbers from `first`."""
+    for number, site in enumerate(list(sites(tree)), first):
+        _Rewriter(site).mark(number)
 
 
 def _parsed(text: str, site: Site) -> ast.stmt | ast.expr:
@@ -64,9 +61,8 @@ def _parsed(text: str, site: Site) -> ast.stmt | ast.expr:
 
 
 class _Rewriter:
-    def __init__(self, site: Site, number: int) -> None:
+    def __init__(self, site: Site) -> None:
         self.site = site
-        self.number = number
         node = site.node
         self.place = {"lineno": node.lineno, "end_lineno": node.lineno, "col_offset": 0, "end_col_offset": 0}
 
@@ -81,7 +77,7 @@ class _Rewriter:
 
     def call(self, method: str, *args: ast.expr) -> Any:
         function = self.new(ast.Attribute, value=self.name(PROBE), attr=method, ctx=ast.Load())
-        return self.new(ast.Call, func=function, args=[self.constant(self.number), *args], keywords=[])
+        return self.new(ast.Call, func=function, args=list(args), keywords=[])
 
     def tell(self, method: str, *args: ast.expr) -> Any:
         return self.new(ast.Expr, value=self.call(method, *args))
@@ -93,12 +89,13 @@ class _Rewriter:
         handler = self.new(ast.ExceptHandler, type=None, name=None, body=list(otherwise))
         return self.new(ast.Try, body=[statement], handlers=[handler], orelse=[], finalbody=[])
 
-    def mark(self) -> None:
+    def mark(self, number: int) -> None:
+        ran = self.new(ast.Call, func=self.name(MARK), args=[self.constant(number)], keywords=[])
         node = fetch(self.site.slot)
         if isinstance(node, ast.stmt):
-            put(self.site.slot, self.block(self.tell("ran"), node))
+            put(self.site.slot, self.block(self.new(ast.Expr, value=ran), node))
         else:
-            put(self.site.slot, self.new(ast.BoolOp, op=ast.Or(), values=[self.call("ran"), node]))
+            put(self.site.slot, self.new(ast.BoolOp, op=ast.Or(), values=[ran, node]))
 
     def keep_closure(self) -> None:
         """A live function's code can be swapped only for code with the same free variables."""
@@ -179,7 +176,9 @@ class _Rewriter:
 
     def lazy(self, node: ast.expr) -> None:
         """A generator expression's state is what it goes on to produce."""
-        if isinstance(node, ast.GeneratorExp):
+        if isinstance(node, ast.GeneratorExp) and isinstance(node.elt, ast.Starred):  # from Python 3.15
+            node.elt.value = self.call("note", node.elt.value)
+        elif isinstance(node, ast.GeneratorExp):
             node.elt = self.call("note", node.elt)
 
     def arguments(self, call: ast.Call) -> bool:

@@ -1,40 +1,27 @@
-"""Limits on time, memory and file size, and keeping hold of a trial's descendants."""
+"""Enforcing the limits on time, memory and file size, and keeping hold of a trial's descendants."""
 
 import os
 import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
+from io import FileIO
+from os import getpid, scandir
+from time import sleep as sleep
 
-from .protocol import Pace
-
-SPARE_MEMORY = 1 << 30
 LARGEST_FILE = 256 << 20
 _PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
-_ASK_PERSONALITY, _ADDR_NO_RANDOMIZE = 0xFFFFFFFF, 0x40000
 
 if sys.platform != "win32":
+    import fcntl
     import resource
     from signal import ITIMER_PROF, setitimer
 
-_prctl = _personality = None
+_prctl = None
 if sys.platform == "linux":
     with suppress(ImportError, OSError, AttributeError):
         import ctypes
 
-        _prctl, _personality = ctypes.CDLL(None).prctl, ctypes.CDLL(None).personality
-
-
-def time_limits(usual_seconds: float, pace: Pace) -> tuple[float, float]:
-    """Seconds of processor time and of wall time after which a case has hung."""
-    match pace:
-        case "hurried":
-            return 0.03 + 4 * usual_seconds, 0.3 + 8 * usual_seconds
-        case "brisk":
-            return 0.1 + 10 * usual_seconds, 2 + 10 * usual_seconds
-        case "usual":
-            return 1 + 10 * usual_seconds, 2 + 10 * usual_seconds
-    return 10 + 100 * usual_seconds, 20 + 100 * usual_seconds
+        _prctl = ctypes.CDLL(None).prctl
 
 
 def limit_processor_time(seconds: float) -> None:
@@ -74,23 +61,6 @@ def stay_nice() -> None:
             file.write(str(os.nice(0)))
 
 
-@contextmanager
-def fixed_addresses() -> Iterator[None]:
-    """Programs that this thread starts get the same memory layout each time, where the system allows it.
-
-    Hashes of None and of classes are addresses, so the order of a set, and of tests made from one, depends on it.
-    """
-    if not _personality:
-        yield
-        return
-    usual = _personality(_ASK_PERSONALITY)
-    _personality(usual | _ADDR_NO_RANDOMIZE)
-    try:
-        yield
-    finally:
-        _personality(usual)
-
-
 def adopt_orphans() -> None:
     """Descendants whose parents die become this process's children, so that it can end them."""
     if _prctl:
@@ -105,7 +75,37 @@ def die_with_parent() -> None:
 def children() -> set[int]:
     """This process's children, where the system says."""
     try:
-        with open(f"/proc/self/task/{os.getpid()}/children") as file:
+        with FileIO(f"/proc/self/task/{getpid()}/children") as file:
             return set(map(int, file.read().split()))
     except OSError:
         return set()
+
+
+def files_in(top: str, left_out: set[str]) -> list[tuple[str, int, int]]:
+    """The path, size and time of everything below a folder, but for links and the folders `left_out`."""
+    found, pending = [], [top]
+    while pending:
+        with suppress(OSError), scandir(pending.pop()) as entries:
+            for entry in entries:
+                if entry.path in left_out or entry.is_symlink():
+                    continue
+                if not entry.is_dir():
+                    found.append((entry.path, entry.stat().st_size, entry.stat().st_mtime_ns))
+                    continue
+                pending.append(entry.path)
+                if not any(folder.startswith(entry.path + os.sep) for folder in left_out):
+                    found.append((entry.path, 0, 0))
+    return sorted(found)
+
+
+def out_of_the_way(descriptor: int) -> int:
+    """Moves it to a high number, where tests that count or close descriptors are less likely to meet it."""
+    if sys.platform == "win32":
+        return descriptor
+    high = fcntl.fcntl(descriptor, fcntl.F_DUPFD_CLOEXEC, 200)
+    os.close(descriptor)
+    return high
+
+
+def open_journal(path: str) -> int:
+    return out_of_the_way(os.open(path, os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0)))

@@ -26,7 +26,7 @@ class Lines:
         try:
             with warnings.catch_warnings(action="ignore"):
                 coverage = _import_coverage(fallback)
-                # Not sysmon, the default from Python 3.14, which has no contexts.
+                # Not sysmon, the default from Python 3.14, which reports each line only once.
                 os.environ["COVERAGE_CORE"] = "ctrace" if find_spec("coverage.tracer") else "pytrace"
                 include = [re.sub(r"[\[\]*?]", "?", path) for path in sources]
                 self._coverage = coverage.Coverage(data_file=None, config_file=False, include=include)
@@ -36,18 +36,14 @@ class Lines:
             os.environ.pop("COVERAGE_CORE", None)
             os.environ.update(settings)
 
-    def begin(self, case: int) -> None:
-        self._coverage.switch_context(str(case))
+    def take(self) -> dict[str, list[int]]:
+        """For each file, the lines that have run since the last call.
 
-    def finish(self) -> dict[str, dict[int, list[int]]]:
-        """For each file and line, the cases that ran it; -1 stands for start-up."""
-        with warnings.catch_warnings(action="ignore"):
-            self._coverage.stop()
-            data: Any = self._coverage.get_data()
-        return {
-            os.path.realpath(path): {
-                line: [int(context or -1) for context in contexts]
-                for line, contexts in data.contexts_by_lineno(path).items()
-            }
-            for path in data.measured_files()
-        }
+        coverage.py's own contexts would write to a database after each case, which takes longer than most tests.
+        """
+        found = {}
+        for path, lines in list(self._coverage._collector.data.items()):
+            if lines:
+                found[path] = list(lines)
+                lines.clear()
+        return found

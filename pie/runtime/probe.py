@@ -4,6 +4,7 @@ import builtins
 from _thread import get_ident
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from contextlib import nullcontext
+from functools import partial
 from pkgutil import resolve_name
 from random import Random
 from sys import exc_info
@@ -23,132 +24,113 @@ _LOOKED_INTO = 20_000
 """After so many, only numbers and strings are still compared."""
 _INPUTS_PER_CASE = 3
 _MOST_INPUTS = 300
+_QUICK = ("note", "value", "branch")
+_identity = partial({}.get, None)  # written in C, and so far quicker than any method of ours
 
 
 class Probe:
-    """Records each state that the probed locations compute."""
+    """Records each state that the probed location computes."""
 
     def __init__(self, on_runaway: Callable[[], None]) -> None:
         self._on_runaway = on_runaway
         self._thread = get_ident()
-        self._inputs_taken: dict[int, int] = {}
-        self._marks: set[int] = set()
-        self.ran: Callable[[int], None] = self._marks.add
-        self.steps_allowed = float("inf")
-        self._send: Callable[..., None] | None = None
-        self.begin(0, measured=True)
+        self._inputs_taken = 0
+        self._send: Callable[[Observation], None] | None = None
+        self.begin(0, (), float("inf"))
         setattr(builtins, PROBE, self)
 
-    def begin(self, case_key: int, measured: bool, expected: Sequence[str] = ()) -> None:
-        """`case_key` stands for the case's id, so that what is drawn for it does not depend on other cases."""
-        self._measured = measured
-        self._expected = expected
-        self._events: dict[int, list[str]] = {}
-        self._tails: dict[int, list[int]] = {}
-        self._inputs: dict[int, list[dict[str, str]]] = {}
+    def begin(self, case_key: int, expected: Sequence[str] | None, most_steps: float) -> None:
+        """`expected` is the case's first states with no fault, or None if its states are not wanted."""
+        self._is_watching = expected is not None
+        self._expected = expected or ()
+        self._most_steps = most_steps
+        self._states: list[str] = []
+        self._checksum = self._steps = 0
+        self._inputs: list[dict[str, str]] = []
         self._threaded = False
-        self._steps = 0
+        for name in _QUICK:
+            vars(self).pop(name, None)
 
-    def collect(self, detail: bool) -> Observation:
-        """What was seen since `begin`."""
+    def take(self) -> Observation:
+        """What was seen since `begin`, which starts anew."""
         seen: Observation = {}
-        if self._events:
-            events: dict[int, Any] = {}
-            for site, texts in list(self._events.items()):
-                # Threads take turns differently in each run.
-                texts = sorted(texts) if self._threaded else list(texts)
-                if site in self._tails:
-                    texts.append("{} more\0#{:x}".format(*self._tails[site]))
-                events[site] = texts if detail else hash(tuple(texts))
-            seen["events"] = events
-        if self._threaded:
-            seen["threaded"] = True
         if self._steps:
             seen["steps"] = self._steps
-        if self._marks:
-            seen["marks"] = list(self._marks)
-            self._marks.clear()
-        if self._inputs:
-            seen["inputs"] = self._inputs
+            # Threads take turns differently in each run.
+            seen["states"] = sorted(self._states) if self._threaded else self._states
+            if self._is_watching and self._steps > KEPT:
+                seen["states"].append(f"{self._steps - KEPT} more\0#{self._checksum:x}")
+            if self._threaded:
+                seen["threaded"] = True
+            if self._inputs:
+                seen["inputs"] = self._inputs
+            self.begin(0, (), float("inf"))
         return seen
 
-    def report_at_once(self, send: Callable[..., None], case_key: int) -> None:
+    def report_at_once(self, send: Callable[[Observation], None], case_key: int) -> None:
         """For a child process, which may end at any moment and does not know when a case does."""
         self._send = send
-        self.steps_allowed = float("inf")
-        self.begin(case_key, measured=True)
-        sent: set[int] = set()
+        self.begin(case_key, (), float("inf"))
 
-        def ran(site: int) -> None:
-            if site not in sent:
-                sent.add(site)
-                send("mark", site)
-
-        self.ran = ran
-
-    def note(self, site: int, value: Any, budget: int = BUDGET) -> Any:
-        self._steps += 1
-        if self._steps > self.steps_allowed:
+    def note(self, value: Any, budget: int = BUDGET) -> Any:
+        self._steps = steps = self._steps + 1
+        if steps > self._most_steps:
             self._on_runaway()
-        if not self._measured:
-            return value
-        texts = self._events.setdefault(site, [])
-        if len(texts) < KEPT:
-            texts.append(snapshot(value, budget if len(texts) < IN_FULL else 8))
+        if not self._is_watching:
+            if steps > _LOOKED_INTO:
+                vars(self).update(dict.fromkeys(_QUICK, _identity))  # a hang is now left to the limit on time
+        elif steps <= KEPT:
+            self._states.append(state := snapshot(value, budget if steps <= IN_FULL else 8))
             if self._send:
-                self._send("event", site, texts[-1])
+                self._send({"states": [state], "steps": 1})
             elif get_ident() != self._thread:
                 self._threaded = True
-            elif len(texts) <= len(self._expected) and texts[-1] != self._expected[len(texts) - 1]:
-                self._measured = False
-        else:
-            tail = self._tails.setdefault(site, [0, 0])
-            tail[0] += 1
-            cls = type(value)
-            if cls is bool or cls is int or cls is str or (cls is float and value == value):
-                tail[1] = hash((tail[1], value, value == -1))  # -1 and -2 have the same hash
-            elif tail[0] < _LOOKED_INTO:
-                tail[1] = hash((tail[1], snapshot(value, 8)))
+            elif steps <= len(self._expected) and state != self._expected[steps - 1] and not self._threaded:
+                self._is_watching = False
+        elif (cls := type(value)) is int or cls is bool or cls is str or (cls is float and value == value):
+            self._checksum = hash((self._checksum, value, value == -1))  # -1 and -2 have the same hash
+        elif steps < _LOOKED_INTO:
+            self._checksum = hash((self._checksum, snapshot(value, 8)))
         return value
 
     value = branch = note
 
-    def argument(self, site: int, value: Any, position: int, count: int) -> Any:
-        return self.note(site, value)
+    def argument(self, value: Any, position: int, count: int) -> Any:
+        return self.note(value)
 
-    def receiver(self, site: int, value: Any) -> Any:
-        return self.note(site, value, 12)
+    def receiver(self, value: Any) -> Any:
+        return type(self).note(self, value, 12)
 
-    def step(self, site: int, label: str) -> bool:
+    def step(self, label: str) -> bool:
         """For a statement that has no value: says whether to run it."""
-        self.note(site, label)
+        self.note(label)
         return True
 
-    def manager(self, site: int, value: Any) -> Any:
-        self.note(site, "entered")
+    def manager(self, value: Any) -> Any:
+        self.note("entered")
         return value
 
-    def loop(self, site: int, items: Any, is_async: bool) -> Any:
-        self.note(site, "loop")
+    def loop(self, items: Any, is_async: bool) -> Any:
+        self.note("loop")
         return items
 
-    def error(self, site: int, error: Any) -> Any:
+    def error(self, error: Any) -> Any:
         return error
 
-    def reraise(self, site: int) -> None:
+    def reraise(self) -> None:
         """Comes just before a bare `raise`, which adds no line to the traceback for `raised` to find."""
-        self.note(site, exc_info()[1])
+        self.note(exc_info()[1])
 
-    def raised(self, site: int, first: int, last: int) -> None:
+    def raised(self, first: int, last: int) -> None:
         cls, error, traceback = exc_info()
         # The handler surrounds a whole compound statement, of which only the head is this location.
         if cls is not GeneratorExit and traceback and first <= (traceback.tb_lineno or 0) <= last:
-            self.note(site, error)
+            self.note(error)
 
-    def target(self, site: int, holder: Any) -> Any:
-        return _Target(self, site, holder)
+    def target(self, holder: Any) -> Any:
+        return _Target(self, holder)
 
-    def held(self, site: int, path: tuple[str, ...], value: Any, *key: Any) -> None:
+    def held(self, path: tuple[str, ...], value: Any, *key: Any) -> None:
         """Reports what an assignment's target holds, as the assignment itself would have. Raises if it cannot."""
         value = _follow(value, path)
         if key:
@@ -157,20 +139,19 @@ class Probe:
         if value is MISSING:
             raise LookupError
         for part in (value, *key):
-            self.note(site, part)
+            self.note(part)
 
-    def wants_inputs(self, site: int) -> bool:
-        asked = self._inputs_taken.get(site, 0)
-        if not self._measured or asked >= _MOST_INPUTS or len(self._inputs.setdefault(site, [])) >= _INPUTS_PER_CASE:
+    def wants_inputs(self) -> bool:
+        if not self._is_watching or self._inputs_taken >= _MOST_INPUTS or len(self._inputs) >= _INPUTS_PER_CASE:
             return False
-        self._inputs_taken[site] = asked + 1
-        self._inputs[site].append({})
+        self._inputs_taken += 1
+        self._inputs.append({})
         return True
 
-    def input(self, site: int, path: tuple[str, ...], value: Any) -> None:
+    def input(self, path: tuple[str, ...], value: Any) -> None:
         value = _follow(value, path)
         if value is not MISSING and not is_a(value, (type, FunctionType, ModuleType, type(len))):
-            self._inputs[site][-1][".".join(path)] = snapshot(value, 16)
+            self._inputs[-1][".".join(path)] = snapshot(value, 16)
 
 
 class Perturber(Probe):
@@ -182,18 +163,20 @@ class Perturber(Probe):
         self._seed = seed
         super().__init__(on_runaway)
 
-    def begin(self, case_key: int, measured: bool, expected: Sequence[str] = ()) -> None:
-        super().begin(case_key, measured)
+    def begin(self, case_key: int, expected: Sequence[str] | None, most_steps: float) -> None:
+        super().begin(case_key, expected, most_steps)
         self._first: tuple[str, str] | None = None
         self._rng: Random | None = None
         self._case_key = case_key
 
-    def collect(self, detail: bool) -> Observation:
-        return {"perturbed": self._first} if self._steps else {}
+    def take(self) -> Observation:
+        seen: Observation = {"perturbed": self._first} if self._first else {}
+        self.begin(0, (), float("inf"))
+        return seen
 
-    def note(self, site: int, value: Any, budget: int = BUDGET) -> Any:
+    def note(self, value: Any, budget: int = BUDGET) -> Any:
         self._steps += 1
-        if self._steps > self.steps_allowed:
+        if self._steps > self._most_steps:
             self._on_runaway()
         return value
 
@@ -202,66 +185,68 @@ class Perturber(Probe):
             self._rng = Random(self._seed << 32 | self._case_key)
         return self._rng
 
-    def _replace(self, site: int, old: Any, new: Any) -> Any:
-        self.note(site, old)
+    def _replace(self, old: Any, new: Any) -> Any:
+        self.note(old)
         if self._first is None:
             self._first = snapshot(old, 32), snapshot(new, 32)
             if self._send:
-                self._send("perturbed", self._first)
+                self._send({"perturbed": self._first})
         return new
 
-    def value(self, site: int, value: Any, budget: int = BUDGET) -> Any:
+    def value(self, value: Any, budget: int = BUDGET) -> Any:
         rng = self._random()
+        if self._steps > KEPT and type(value) is int and not self._plugins:  # in a long loop, as cheaply as can be
+            return self.note(value) + (1 + rng.getrandbits(6) if rng else 1)
         for plugin in self._plugins:
             if (other := resolve_name(plugin)(value, rng)) is not NotImplemented:
-                return self._replace(site, value, other)
-        return self._replace(site, value, perturb(value, rng))
+                return self._replace(value, other)
+        return self._replace(value, perturb(value, rng))
 
     branch = value
 
-    def argument(self, site: int, value: Any, position: int, count: int) -> Any:
+    def argument(self, value: Any, position: int, count: int) -> Any:
         chosen = hash((self._seed, self._case_key)) % count
-        return self.value(site, value) if position == chosen else value
+        return self.value(value) if position == chosen else value
 
-    def step(self, site: int, label: str) -> bool:
-        self._replace(site, label, "skipped")
+    def step(self, label: str) -> bool:
+        self._replace(label, "skipped")
         return False
 
-    def manager(self, site: int, value: Any) -> Any:
-        self._replace(site, "entered", "skipped")
+    def manager(self, value: Any) -> Any:
+        self._replace("entered", "skipped")
         return nullcontext()
 
-    def error(self, site: int, error: Any) -> Any:
+    def error(self, error: Any) -> Any:
         if is_a(error, type):
             error = error()
-        return self._replace(site, error, other_exception(error, self._random()))
+        return self._replace(error, other_exception(error, self._random()))
 
-    def reraise(self, site: int) -> None:
+    def reraise(self) -> None:
         if error := exc_info()[1]:
-            raise self.error(site, error)
+            raise self.error(error)
 
-    def loop(self, site: int, items: Any, is_async: bool) -> Any:
+    def loop(self, items: Any, is_async: bool) -> Any:
         """The smallest change to a loop is one turn fewer; a random one changes each item."""
-        self.note(site, items)
-        return self._async_items(site, items) if is_async else self._items(site, items)
+        self.note(items)
+        return self._async_items(items) if is_async else self._items(items)
 
-    def _items(self, site: int, items: Any) -> Iterator[Any]:
+    def _items(self, items: Any) -> Iterator[Any]:
         for turn, item in enumerate(items):
-            yield from self._item(site, turn, item)
+            yield from self._item(turn, item)
 
-    async def _async_items(self, site: int, items: Any) -> AsyncIterator[Any]:
+    async def _async_items(self, items: Any) -> AsyncIterator[Any]:
         turn = 0
         async for item in items:
-            for other in self._item(site, turn, item):
+            for other in self._item(turn, item):
                 yield other
             turn += 1
 
-    def _item(self, site: int, turn: int, item: Any) -> tuple[Any, ...]:
+    def _item(self, turn: int, item: Any) -> tuple[Any, ...]:
         if self._is_random:
-            return (self.value(site, item),)
+            return (self.value(item),)
         if turn:
-            return (self.note(site, item),)
-        self._replace(site, item, "skipped")
+            return (self.note(item),)
+        self._replace(item, "skipped")
         return ()
 
 
@@ -276,23 +261,23 @@ class _Target:
 
     __slots__ = ("parts",)
 
-    def __init__(self, probe: Probe, site: int, holder: Any) -> None:
-        _set_parts(self, (probe, site, holder))
+    def __init__(self, probe: Probe, holder: Any) -> None:
+        _set_parts(self, (probe, holder))
 
     def __getattribute__(self, name: str) -> Any:
-        return getattr(_parts(self)[2], name)
+        return getattr(_parts(self)[1], name)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        probe, site, holder = _parts(self)
-        setattr(holder, name, probe.value(site, value))
+        probe, holder = _parts(self)
+        setattr(holder, name, probe.value(value))
 
     def __getitem__(self, key: Any) -> Any:
-        return _parts(self)[2][key]
+        return _parts(self)[1][key]
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        probe, site, holder = _parts(self)
-        value = probe.value(site, value)
-        holder[probe.note(site, key)] = value
+        probe, holder = _parts(self)
+        value = probe.value(value)
+        holder[probe.note(key)] = value
 
 
 _parts = vars(_Target)["parts"].__get__

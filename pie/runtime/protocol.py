@@ -1,17 +1,16 @@
 """What passes between pie and the processes that run the program: plain values, in a journal file.
 
-pie writes a `Request` as the journal's first record. The trial, and any Python process that it starts, appends
-the rest, so whatever was finished survives a crash:
+pie writes a request as the journal's first record. The process that carries it out, and any Python process that it
+starts, appends the rest, so whatever was finished survives a crash. Each record's first item names it:
 
-    ("pid", pid)                             the trial's process, which leads its own group
-    ("begin", case, wall_limit)              case is -1 for start-up, -2 for a case new to pie, -3 for the end
+    ("pid", pid)                             the process, which leads its own group
+    ("begin", case)                          a case, or one of STARTUP, NEW_CASE and SHUTDOWN
     ("stage", name, Observation)             start-up has reached one of STAGES
-    ("cases", ids, keys, linked)             baseline only
-    ("state", state)                         in a survey, the state before the first case
+    ("cases", ids, keys, linked)             in a baseline
     ("end", case, outcome, Observation)
-    ("event", site, text), ("mark", site), ("perturbed", values)    from a child process
+    ("child", Observation)                   from a process that the case has started
     ("act", kind, target)                    see guard.py
-    ("done", facts)
+    ("done", Closing)
     ("broken" | "blocked" | "hang" | "unswappable" | "lost", reason)
 """
 
@@ -21,30 +20,30 @@ from os import write
 from typing import Any, Literal, TypedDict
 
 STAGES = ("fresh", "start", "loaded", "configured", "collected")
-"""The points at which a station can wait, from a new interpreter to one that is ready to run cases.
+"""The points at which a server can wait, from a new interpreter to one that is ready to run cases.
 
 For pytest: before it is imported, before its plugins, before conftest files, before collection, and after.
 """
 
+STARTUP, NEW_CASE, SHUTDOWN = -1, -2, -3
+"""In place of a case: all before the first, one that the baseline did not have, and all after the last."""
+
 JOURNAL_VARIABLE = "PIE_JOURNAL"
+GUARDED = "__pie_guarded__"
+"""A built-in name in each process of a plain run that pie has got into."""
 PASSED, FAILED, SKIPPED = "passed", "failed", "skipped"
+RUN, LEAVE = b"r", b"x"
+"""pie's commands to a server. It answers with a line: `ready`, `unforkable`, `staying`, or `ended PID STATUS`."""
 
-Pace = Literal["hurried", "brisk", "usual", "patient"]
-"""How soon a case has hung. No verdict rests on the first two; the last allows for a slow fault that is watched."""
-Hurry = tuple[int, dict[int, float]]
-"""A number of events, and the seconds that cases take with no fault: far past either, call it a hang at once."""
+SEPARATOR = "\0"
+"""Between the parts of a snapshot."""
+SPARE_MEMORY = 1 << 30
+"""What faulty code may take beyond what the unchanged code does."""
+MARKS_PER_FILE = 1 << 20
+"""A location's mark is this times its file's place in `BaselineRequest.files`, plus its own place in the file."""
 
-
-class Patch(TypedDict, total=False):
-    """Changes to one source file."""
-
-    path: str
-    sites: dict[int, int]
-    """From a location's index in the file to the number under which its events are filed."""
-    mutated: str
-    """The text of the one site, with a mutant's edit made."""
-    probes: str
-    """`marks` says that a site ran, `events` what it computed, `inputs` also what it read. `none` adds nothing."""
+Place = tuple[str, int]
+"""A function: its file's real path and its first line. Line 0 stands for the module's body."""
 
 
 class Rules(TypedDict):
@@ -58,22 +57,6 @@ class Rules(TypedDict):
     commands: list[str]
 
 
-class Brief(TypedDict):
-    """What the baseline found, which is the same for every trial."""
-
-    ids: list[str]
-    keys: list[int]
-    lean: list[bool]
-    """The case may be run the quick way."""
-    ignored: list[int]
-    """Failing and flaky cases."""
-    seconds: list[float]
-    startup_seconds: float
-    memory: int
-    rules: Rules
-    warm_up: dict[str, Any]
-
-
 class Setup(TypedDict):
     """How to start the program."""
 
@@ -83,69 +66,169 @@ class Setup(TypedDict):
     root: str
     sources: list[str]
     scratch: str
-    """This station's own folder."""
+    """This server's own folder."""
     cache: str
+    """Shared by all servers. The `Brief` is there, in the file `brief`."""
     coverage: str
     """pie's own copy of the package, for an environment that has none."""
     perturbers: list[str]
     """Plugins' functions, as `module:name`."""
     seed: int
-    marks_entries: bool
-    """Compile the project's functions as `entries.py` describes."""
+    pie_pid: int
+    may_fork: bool
+    quick: bool
+    """Functions note that they are entered, and cases run without the test runner's reporting where they can."""
 
 
-class Request(TypedDict, total=False):
-    """One run of some cases. Without `brief` it is a baseline: all cases, with their acts recorded."""
+class Brief(TypedDict):
+    """What the baseline found, which is the same for every trial."""
 
-    setup: str
-    brief: str
-    patches: list[Patch]
-    perturbation: tuple[str, int]
-    known: tuple[list[str], list[int]]
-    """In a baseline after the first: the cases' ids and keys, which fix their numbers."""
+    ids: list[str]
+    keys: list[int]
+    lean: list[bool]
+    """The case may be run the quick way."""
+    memory: int
+    rules: Rules
+    warm_up: dict[str, Any]
+
+
+class BaselineRequest(TypedDict):
+    """All cases, with no fault and no limit, and with what they do outside their process recorded."""
+
+    kind: Literal["baseline"]
+    watch: Literal["nothing", "lines", "marks", "calls"]
+    files: list[str]
+    """The sources whose lines or marks are wanted."""
+    known: tuple[list[str], list[int]] | None
+    """After the first run: the cases' ids and keys, which fix their numbers."""
+    left_out: list[int]
+    seed: int
+
+
+class Patch(TypedDict):
+    """A change to one location."""
+
+    path: str
+    index: int
+    """The location's place in its file."""
+    mutated: str | None
+    """Its text with a mutant's edit made."""
+    perturbation: tuple[str, int] | None
+    """A name and a seed."""
+    probe: Literal["none", "states", "inputs"]
+    """`states` reports what it computes, `inputs` also what it reads."""
+
+
+class Skipping(TypedDict):
+    """Cases that cannot notice a fault for as long as the global state is what it is without one."""
+
+    optional: set[int]
+    looks: dict[int, bool]
+    """Before these cases, look at the state. True: compare it. False: only cases without the fault changed it."""
+    expected: list[int | None] | None
+    """What each comparison gave with no fault; None in that run itself."""
+
+
+class TrialRequest(TypedDict):
+    """Some cases, with a patch, under the guard and the limits."""
+
+    kind: Literal["trial"]
+    patch: Patch | None
     cases: list[int]
-    measured: list[int]
-    """The cases whose events are wanted."""
-    detail: bool
-    """Send the events themselves, not a checksum."""
-    expected: dict[int, list[str]]
-    """Cases' first events with no fault. Once a case departs from them, its later events are not needed."""
+    seconds: dict[int, float]
+    """The processor time allowed for each case, and for STARTUP, NEW_CASE and SHUTDOWN."""
+    most_steps: float
+    """A case that runs the location more often has hung."""
+    watched: dict[int, list[str]]
+    """The cases whose states are wanted, and their first with no fault. After a departure the probe switches off."""
     traced: set[int]
     """The cases whose outputs are wanted."""
-    lean: bool
+    skipping: Skipping | None
+    enough: int | None
+    """Stop at this case or a later one, once any has failed."""
+    ignored: set[int]
+    """Cases whose failure says nothing."""
     shared: bool
     """The trial holds the lock on what tests share, and may use it."""
-    survey: bool
-    """Report the state that each case leaves behind."""
-    states: list[int | None]
-    optional: dict[int, float]
-    """Cases to skip for as long as the state is as in `states`, with what running them would cost."""
-    decisive: bool
-    """The verdict hangs on this run: include new cases and end-of-run checks, and stop once it is known."""
-    hurry: Hurry
-    pace: Pace
-    series: int
-    """Stay after the run, and take the next request if it has the same number, in place of a new fork."""
-    coverage: bool
-    facts: bool
-    reseed: int
+    then: Literal["exit", "finish", "stay", "serve"]
+    """`finish` runs new cases and the checks at the end of a run. After `stay` the process takes the next request
+    itself, if it can put everything back. After `serve` it forks for each request, if it can."""
+
+
+Request = BaselineRequest | TrialRequest
+
+
+class PlainRequest(TypedDict):
+    """Plain pytest in a copy of the project, with nothing of pie's inside but the guard and a record of outcomes."""
+
+    kind: Literal["plain"]
+    rules: Rules
+    memory: int
+    import_roots: list[str]
+    """The copy's folders that must come before an editable install of the original."""
+    originals: list[str]
+    """The user's own source files, none of which may be imported."""
+    only: list[str] | None
+    """The ids of the tests to run, if not all."""
 
 
 class Observation(TypedDict, total=False):
-    events: dict[int, Any]
+    """What was seen during one case, or one stage of start-up."""
+
+    seconds: float
+    states: list[str]
     threaded: bool
     steps: int
-    marks: list[int]
-    perturbed: tuple[str, str] | None
+    perturbed: tuple[str, str]
     """The first value replaced, and its replacement."""
-    inputs: dict[int, list[dict[str, str]]]
+    inputs: list[dict[str, str]]
     outputs: list[tuple[str, str]]
     change: tuple[str, str, str]
-    functions: list[tuple[str, int]]
-    inspected: list[tuple[str, int]]
-    state: int | None
-    seconds: float
+    # The rest is for baselines.
     message: str
+    lines: dict[str, list[int]]
+    marks: list[int]
+    functions: list[Place]
+    inspected: list[Place]
+    stateful: bool
+    given: int
+    """A checksum of what the analysed code was called with."""
+
+
+class Facts(TypedDict):
+    """What a baseline learns about the program besides its cases' outcomes."""
+
+    modules: dict[str, str]
+    own_modules: list[str]
+    foreign_modules: list[str]
+    test_files: list[str]
+    end_check: str | None
+    """What may fail the run after its last case, and only in a plain run."""
+    versions: dict[str, str]
+    libraries: list[str]
+    own_path: list[str]
+    """These two are `sys.path`, outside the project and inside."""
+    variables: list[str]
+    own_variables: list[str]
+    memory: int
+    python: str
+    warm_up: dict[str, Any]
+
+
+class Closing(TypedDict, total=False):
+    """What is known once the last case has run."""
+
+    clean_exit: bool
+    functions: list[Place]
+    looks: list[int | None]
+    contained: bool
+    """The global state was as without the fault at each look."""
+    passes_again: bool
+    """The first case that failed then passed in the same process, with the patch taken out."""
+    opaque: str
+    """An object in the global state that cannot be seen into."""
+    facts: Facts
+    calls: dict[tuple[str, str], tuple[int, int, int]]
 
 
 def append(descriptor: int, *record: object) -> None:

@@ -16,8 +16,8 @@ from typing import Any
 from zlib import crc32
 
 from .objects import attributes, class_name, is_a, layout
+from .protocol import SEPARATOR
 
-SEPARATOR = "\0"
 BUDGET = 96
 _DEEPEST = 5
 _WIDEST = 24

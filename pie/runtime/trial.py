@@ -1,136 +1,206 @@
-"""One trial, seen from inside its process: its fault, probe, guard and limits."""
+"""A run of some cases with a patch, seen from inside its process."""
 
-import os
-import random
 import sys
-from contextlib import suppress
+import threading
 from functools import partial
-from os import _exit, getpid
+from os import getpid, listdir
 from typing import NoReturn
 from zlib import crc32
 
-from . import children, limits
-from .bench import Bench
-from .facts import Facts
-from .guard import Guard
+from . import limits
 from .inject import UnswappableError
-from .lines import Lines
 from .outputs import Outputs
 from .probe import Perturber, Probe
-from .protocol import Observation, Pace, Request, Rules, append
+from .program import Program
+from .protocol import FAILED, NEW_CASE, SHUTDOWN, STARTUP, Closing, Observation, Patch, Rules, TrialRequest
+from .running import Running
+from .server import Server
+from .snapshot import snapshot
 
 _NOTHING: Rules = {"paths": [], "trees": [], "nurseries": [], "addresses": [], "commands": []}
-_BASELINE_SECONDS = 3600.0
+_Step = tuple[int, int]
+"""A case, and its place in the harness."""
 
 
-class Trial:
-    def __init__(self, bench: Bench, request: Request) -> None:
-        self.bench = bench
-        self.take(request)
-        self.brief = bench.brief(request)
-        self.send = partial(append, open_journal(bench.journal))
-        self.pid = getpid()
-        self.case = -1
-        self.probe = self.new_probe()
-        rules: Rules | None = None
-        if self.brief:
-            rules = (
-                self.brief["rules"]
-                if request.get("shared")
-                else _NOTHING | {"commands": self.brief["rules"]["commands"]}
-            )
-        self.guard = Guard(bench.project, [bench.setup["scratch"], bench.setup["cache"]], rules, self.send, self.stop)
-        self.outputs = Outputs(bench.project)
-        self.stages: dict[str, Observation] = {}
-        self.lines: Lines | None = None
-        self.facts: Facts | None = None
-
-    def take(self, request: Request) -> None:
-        self.request = request
-        is_faulty = "perturbation" in request or any("mutated" in patch for patch in request.get("patches", ()))
-        self._pace: Pace = request.get("pace", "usual") if is_faulty else "patient"
-
-    def new_probe(self) -> Probe:
-        runaway = partial(self.stop, "hang", "")
-        perturbation = self.request.get("perturbation")
-        return Perturber(runaway, *perturbation, self.bench.setup["perturbers"]) if perturbation else Probe(runaway)
-
-    def patch(self) -> None:
-        try:
-            self.bench.injector.patch(self.request.get("patches", []), self.probe.value)
-        except UnswappableError as error:
-            self.stop("unswappable", str(error))
-
-    def stop(self, *record: object) -> NoReturn:
-        self.send(*record)
-        _exit(0)
-
-    def arm(self) -> None:
-        """Puts in the fault and the guard. It is all that a child process of the trial needs."""
-        self.patch()
-        children.follow(self.bench.journal, self.guard.adopt)
-        self.guard.install(self.bench.entries.executes)
-        if hasattr(os, "register_at_fork"):
-            os.register_at_fork(after_in_child=self._in_forked_child)
-
-    def case_key(self, case: int) -> int:
-        is_keyed = case >= 0 and "perturbation" in self.request
-        return crc32(ascii(self.brief["ids"][case]).encode()) if self.brief and is_keyed else 0
-
-    def _in_forked_child(self) -> None:
-        if not self.guard.is_paused:
-            self.probe.report_at_once(self.send, self.case_key(self.case))
+class TrialRun(Running):
+    def __init__(self, program: Program, request: TrialRequest, server: Server | None) -> None:
+        super().__init__(program)
+        self._request = request
+        self._server = server
+        self._patch: Patch | None = None
+        self._probe = Probe(partial(self.stop, "hang", ""))
+        self._outputs = Outputs(program.project)
+        self._is_used = False
+        """An earlier request has run in this very process."""
 
     def start(self) -> None:
-        self.send("pid", self.pid)
-        self.begin(-1, self.brief["startup_seconds"] if self.brief else 0)
-        if self.brief:
-            limits.limit_sizes(self.brief["memory"])
-        if "reseed" in self.request:
-            random.seed(self.request["reseed"])
+        limits.limit_sizes(self.program.brief["memory"])
+        self._descriptors = _open_descriptors() if self._request["then"] == "serve" else 0
+        self._take(self._request)
         self.arm()
-        self.bench.entries.forget()
-        if self.request.get("coverage"):
-            with suppress(ImportError):  # the marks of the second baseline then stand alone
-                self.lines = Lines(self.bench.setup["sources"], self.bench.setup["coverage"])
-        if self.request.get("facts"):
-            self.facts = Facts(self.bench.project)
-            self.facts.calls.start()
 
-    def begin(self, case: int, usual_seconds: float) -> None:
-        self.case = case
-        if not self.brief:
-            self.send("begin", case, _BASELINE_SECONDS)
-            return
-        if "hurry" in self.request and case >= 0:
-            processor, wall = limits.time_limits(self.request["hurry"][1].get(case, usual_seconds), "hurried")
-        else:
-            processor, wall = limits.time_limits(usual_seconds, self._pace)
-        self.send("begin", case, wall)
-        limits.limit_processor_time(processor)
+    def join(self) -> None:
+        self._put_in()
+        self.arm()
 
-    def reach(self, stage: str) -> None:
-        seen = self.probe.collect(self.request.get("detail", False))
-        if self.facts:
-            seen |= self.facts.calls.stop()
-            seen["inspected"] = list(self.guard.inspected)
-            self.facts.reach(stage)
-            self.facts.calls.start()
-        self.send("stage", stage, seen)
-        self.stages[stage] = seen
-        self.probe.begin(0, measured=True)
+    def _take(self, request: TrialRequest) -> None:
+        self._request, self.pid = request, getpid()
+        self.send("pid", self.pid)
+        self.begin(STARTUP)
+        self.program.entries.take()
+        self._put_in()
 
-    def state(self, whole: bool = False) -> int | None:
-        return self.bench.residue.state(whole) if self.bench.residue and not self.guard.has_shared else None
+    def _put_in(self) -> None:
+        rules, patch = self.program.brief["rules"], self._request["patch"]
+        self.guard.rules = rules if self._request["shared"] else _NOTHING | {"commands": rules["commands"]}
+        if patch and not self._patch:  # else it went in at import, in the server that this is a fork of
+            self._patch = patch
+            runaway = partial(self.stop, "hang", "")
+            change = patch["perturbation"]
+            self._probe = Perturber(runaway, *change, self.program.setup["perturbers"]) if change else Probe(runaway)
+            try:
+                self.program.injector.patch(patch, self._probe.value)
+            except UnswappableError as error:
+                self.stop("unswappable", str(error))
+
+    def begin(self, case: int) -> None:
+        super().begin(case)
+        limits.limit_processor_time(self._request["seconds"][case])
+
+    def become_helper(self) -> None:
+        self._probe.report_at_once(partial(self.send, "child"), self._key(self.case))
+
+    def _key(self, case: int) -> int:
+        """Stands for the case's id, so that what is drawn for it does not depend on other cases."""
+        is_keyed = case >= 0 and self._patch and self._patch["perturbation"]
+        return crc32(ascii(self.program.brief["ids"][case]).encode()) if is_keyed else 0
+
+    def observed(self) -> Observation:
+        return self._probe.take()
+
+    def carry_out(self) -> NoReturn:
+        while True:
+            then = self._request["then"]
+            closing, until_failure = self._run_cases()
+            if then == "finish":
+                self.begin(SHUTDOWN)
+                closing["clean_exit"] = self.program.harness.finish()
+                _await_threads()
+            closing["functions"] = self.program.entries.take()
+            stays = then == "stay" and self._restore()
+            if stays and until_failure and self._is_used:
+                closing["passes_again"] = self._passes(until_failure)
+                stays = closing["passes_again"] and self._restore()
+            if not (stays or (then == "serve" and self._can_serve())):
+                self.stop("done", closing)
+            self.send("done", closing)
+            self._take(self._next_request(forks=not stays))
+            self._is_used = stays
+            self.send("stage", "collected", self.observed())
+
+    def _run_cases(self) -> tuple[Closing, list[_Step]]:
+        """Also gives the cases that ran, as far as the first that failed, if one did."""
+        request, program = self._request, self.program
+        steps = sorted((place, case) for case in request["cases"] if (place := program.places[case]) is not None)
+        if request["then"] == "finish" and not program.is_prepared:
+            new = set(range(len(program.harness.case_ids()))).difference(program.places)
+            steps = sorted([*steps, *((place, NEW_CASE) for place in new)])
+        skipping, enough = request["skipping"], request["enough"]
+        state = program.state if skipping else None
+        looks: list[int | None] = []
+        is_contained = bool(skipping)
+        ran: list[_Step] = []
+        failed_at = 0
+        # What a server sets up for several cases must still be there for its children.
+        last = steps[-1][0] + 1 if request["then"] == "serve" and steps else None
+        for at, (place, case) in enumerate(steps):
+            if skipping and state:
+                if is_contained and not failed_at and case in skipping["looks"]:
+                    self.begin(SHUTDOWN)
+                    look = state.advance()
+                    if skipping["looks"][case]:
+                        expected = look if skipping["expected"] is None else skipping["expected"][len(looks)]
+                        is_contained = look is not None and look == expected
+                        looks.append(look if is_contained else None)
+                if (is_contained or failed_at) and case in skipping["optional"]:
+                    continue
+            ran.append((case, place))
+            outcome = self._run_one(case, place, steps[at + 1][0] if at + 1 < len(steps) else last)
+            if outcome == FAILED and not failed_at and case not in request["ignored"]:
+                failed_at = len(ran)
+            if failed_at and enough is not None and case >= enough:
+                break
+        return {"looks": looks, "contained": is_contained}, ran[:failed_at]
+
+    def _run_one(self, case: int, place: int, following: int | None) -> str:
+        request, harness = self._request, self.program.harness
+        self.begin(case)
+        expected = request["watched"].get(case)
+        self._probe.begin(self._key(case), expected, request["most_steps"])
+        tracer = self._outputs if case in request["traced"] else None
+        outcome, seen = self.run_case(place, following, self._is_lean(case), False, tracer)
+        if tracer and (printed := harness.printed()):
+            seen["outputs"].append(("<printed>", snapshot(printed)))
+        if expected is not None and (change := harness.change()):
+            seen["change"] = change
+        self.send("end", case, outcome, seen)
+        return outcome
+
+    def _is_lean(self, case: int) -> bool:
+        return self.program.setup["quick"] and case >= 0 and self.program.brief["lean"][case]
+
+    def _passes(self, steps: list[_Step]) -> bool:
+        """The control for a process that is used again: a failure must not be some earlier fault's doing."""
+        outcome = FAILED
+        for (case, place), following in zip(steps, [*(place for _, place in steps[1:]), None], strict=True):
+            limits.limit_processor_time(self._request["seconds"][case] + self._request["seconds"][SHUTDOWN])
+            outcome, _ = self.program.harness.run(place, following, self._is_lean(case), False)
+        return outcome != FAILED
+
+    def _restore(self) -> bool:
+        """Tries to make the process as it was before the request."""
+        program = self.program
+        self.begin(SHUTDOWN)
+        self._patch = None
+        self._probe.begin(0, None, float("inf"))
+        if not (program.injector.unpatch() and program.harness.rewind()) or self.guard.has_shared:
+            return False
+        if self.guard.has_acted and (sys.platform != "linux" or limits.children()):
+            return False
+        self.guard.is_paused = True
+        # What the undoing lets go of may have finalisers, which the second rewind runs.
+        is_restored = program.state.undo(program.harness.rewind)
+        if is_restored:
+            program.tidy()
+        self.guard.is_paused = False
+        return is_restored
+
+    def _can_serve(self) -> bool:
+        """Files and connections that cases have opened would be shared by all its children."""
+        has_opened = bool(self._request["cases"]) and _open_descriptors() != self._descriptors
+        return not (self.guard.has_acted or has_opened) and self.program.can_fork()
+
+    def _next_request(self, forks: bool) -> TrialRequest:
+        assert self._server
+        limits.limit_processor_time(0)
+        self.guard.is_paused = True
+        request = self._server.wait("staying")
+        if forks:
+            self.program.tidy()
+            _ = self.program.places
+            if self.program.is_prepared:
+                self.program.injector.index_functions()
+                self.program.state.advance()
+            request = self._server.fork_for_each(request)
+        self.guard.is_paused = False
+        assert request["kind"] == "trial"
+        return request
 
 
-def open_journal(path: str) -> int:
-    """On a high descriptor, where tests that count or close descriptors are less likely to meet it."""
-    descriptor = os.open(path, os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0))
-    if sys.platform == "win32":
-        return descriptor
-    import fcntl
+def _open_descriptors() -> int:
+    return len(listdir("/dev/fd"))
 
-    high = fcntl.fcntl(descriptor, fcntl.F_DUPFD_CLOEXEC, 200)
-    os.close(descriptor)
-    return high
+
+def _await_threads() -> None:
+    """As the interpreter does before it leaves, so a thread that never ends hangs the run."""
+    threading._shutdown()  # type: ignore[attr-defined]

@@ -2,27 +2,40 @@
 
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from hashlib import sha256
 from pathlib import Path
 
-from ..core.model import SourceFile
+from ..core.model import Location, SourceFile
 from .syntax import syntax_problem
 from .text import MOST_BYTES, MOST_DEPTH, decode, depth, parse
 
 
 def catalog(
-    root: Path, paths: Iterable[str], ignore_logging: bool, known: Iterable[SourceFile] = ()
+    root: Path,
+    paths: Iterable[str],
+    ignore_logging: bool,
+    known: Iterable[SourceFile] = (),
+    wanted: Callable[[Location], bool] = lambda location: True,
 ) -> list[SourceFile]:
-    """The files at `paths`. Those in `known` are used again where the content is the same."""
+    """The files at `paths`. Those in `known` are used again where the content is the same.
+
+    Only the locations that are `wanted` get faults. It is asked of each in turn, and may raise to end the work.
+    """
     by_content = {(file.path, file.sha256): file for file in known}
     with _deep_stack(), ThreadPoolExecutor(1) as thread:
-        return list(thread.map(lambda path: _read(root, path, ignore_logging, by_content), paths))
+        return list(thread.map(lambda path: _read(root, path, ignore_logging, by_content, wanted), paths))
 
 
-def _read(root: Path, path: str, ignore_logging: bool, known: dict[tuple[str, str], SourceFile]) -> SourceFile:
+def _read(
+    root: Path,
+    path: str,
+    ignore_logging: bool,
+    known: dict[tuple[str, str], SourceFile],
+    wanted: Callable[[Location], bool],
+) -> SourceFile:
     try:
         data = (root / path).read_bytes()
     except OSError as error:
@@ -50,7 +63,7 @@ def _read(root: Path, path: str, ignore_logging: bool, known: dict[tuple[str, st
     from ..mutators.registry import operators
     from .locations import locations
 
-    return SourceFile(path, digest, text, tuple(locations(path, text, tree, operators(), ignore_logging)))
+    return SourceFile(path, digest, text, tuple(locations(path, text, tree, operators(), ignore_logging, wanted)))
 
 
 @contextmanager

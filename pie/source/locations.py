@@ -2,7 +2,7 @@
 
 import ast
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from ..core.model import Location, Mutant, Perturbation
@@ -17,9 +17,14 @@ from .waivers import Waiver, is_logging, waivers
 
 
 def locations(
-    path: str, text: str, tree: ast.Module, operators: Sequence[Operator], ignore_logging: bool
+    path: str,
+    text: str,
+    tree: ast.Module,
+    operators: Sequence[Operator],
+    ignore_logging: bool,
+    wanted: Callable[[Location], bool],
 ) -> Iterator[Location]:
-    """The locations in the order of `sites`, which is how trials name them."""
+    """The locations in the order of `sites`, which is how trials name them. Only those `wanted` get faults."""
     lines = Lines(text)
     found = list(sites(tree))
     comments = waivers(path, text, tree, [operator.name for operator in operators])
@@ -47,10 +52,11 @@ def locations(
         applying = [waiver for waiver in comments if _applies(waiver, site, location)]
         if ignore_logging and is_logging(site):
             applying.append(Waiver(0, 0, "logging call"))
-        names = perturbations_for(site)
+        is_wanted = wanted(location)
+        names = perturbations_for(site) if is_wanted else ()
         yield replace(
             location,
-            mutants=tuple(_mutants(location, site, lines, operators, applying)),
+            mutants=tuple(_mutants(location, site, lines, operators, applying)) if is_wanted else (),
             perturbations=tuple(Perturbation(_digest(location.id, name), name) for name in names),
             waiver=next((waiver.reason for waiver in applying if not waiver.operators), None),
         )

@@ -1,13 +1,11 @@
 """Analysing part of a project: the statements changed since a git ref, or one shard of several."""
 
 import re
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterable
 from zlib import crc32
 
 from ..core.errors import UsageError
 from ..core.model import Location
-from .changes import changed_lines as changed_lines
 
 Chooser = Callable[[Location], bool]
 
@@ -37,11 +35,5 @@ def parse_duration(text: str | float) -> float:
     return float(match[1]) * {"s": 1, "m": 60, "h": 3600}[(match[2] or "s")[0]]
 
 
-def changed_since_ref(root: Path, ref: str) -> Chooser:
-    """Committed or not, since the current branch parted from `ref`. New files count whole."""
-    changes = changed_lines(root, ref)
-
-    def chosen(location: Location) -> bool:
-        return any(first <= location.end[0] and location.line <= last for first, last in changes.get(location.file, ()))
-
-    return chosen
+def is_touched(location: Location, spans: Iterable[tuple[int, int]]) -> bool:
+    return any(first <= location.end[0] and location.line <= last for first, last in spans)

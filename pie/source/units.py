@@ -14,6 +14,8 @@ from pathlib import Path
 
 from .text import decode, parse
 
+ALL_CASES = "cases:"
+"""Stands for the list of cases, on which a trial rests that ran them all."""
 _Function = ast.FunctionDef | ast.AsyncFunctionDef
 _LARGEST_HASHED = 50 << 20
 _VARIABLE = re.compile(r"[A-Z][A-Z0-9_]+")

@@ -10,7 +10,7 @@ from types import TracebackType
 from typing import Any, Self
 
 from ..core.errors import PieError, TargetError, UsageError
-from ..core.model import Case, Record, Trial
+from ..core.model import Case, CaseSet, Record, Trial
 from . import rows
 
 FORMAT = 1
@@ -86,7 +86,6 @@ class Store:
             "files": [rows.file_row(file) for file in record.files],
             "execution": [(location, rows.packed(cases)) for location, cases in record.executed.items()],
             "inputs": [(location, json.dumps(samples)) for location, samples in record.inputs.items()],
-            "calls": [(function, json.dumps(counts)) for function, counts in record.calls.items()],
             "trials": [rows.trial_row(trial) for trial in record.trials.values()],
             "fingerprints": list(fingerprints.items()),
         }
@@ -104,8 +103,12 @@ class Store:
         with self._writing() as db:
             _insert(db, "inputs", [(location, json.dumps(samples))])
 
+    def add_execution(self, location: str, cases: CaseSet) -> None:
+        with self._writing() as db:
+            _insert(db, "execution", [(location, rows.packed(cases))])
+
     def update(self, record: Record) -> None:
-        """Saves what no trial depends on: the provenance and the cases' weights."""
+        """Saves what no trial depends on: the provenance, the calls and the cases' weights."""
         with self._writing() as db:
             for table, values in _light_tables(record).items():
                 db.execute(f"DELETE FROM {table}")
@@ -151,6 +154,7 @@ def _no_results(place: Path) -> UsageError:
 def _light_tables(record: Record) -> dict[str, list[rows.Row]]:
     return {
         "meta": [(key, json.dumps(value)) for key, value in record.meta.items()],
+        "calls": [(function, json.dumps(counts)) for function, counts in record.calls.items()],
         "cases": [(number, case.id, case.status, case.weight) for number, case in enumerate(record.cases)],
     }
 

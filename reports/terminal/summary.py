@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from ...advice.hotspots import hotspots
 from ...assessment.assessing import Assessment
 from ...assessment.evidence import case_noun
+from ...core.model import BY_REFERENCE
 from ...core.words import counted
 from ...estimates.analysis import Analysis
 from ...estimates.regions import Region
@@ -51,6 +52,10 @@ def _headline(analysis: Analysis) -> Iterator[str]:
     unknown = summary.diagnoses["unmeasured"]
     more = f" Another {unknown:,} {'is' if unknown == 1 else 'are'} unmeasured." if unknown else ""
     yield f"A bug could hide at {hiding:,} of {statements}, with {evidence}.{more}"
+    if (sample := analysis.sample) and sample.testability is not None:
+        interval = f"{percent(sample.lower)} to {percent(sample.upper)} at {percent(analysis.confidence)} confidence"
+        tried = counted(sample.size, "statement")
+        yield f"Testability is about {percent(sample.testability)} ({interval}), from a random {tried}."
     yield ""
     for cause in sorted(CAUSES, key=lambda cause: cause != "exposed"):
         if count := summary.diagnoses[cause]:
@@ -62,6 +67,8 @@ def _caveats(analysis: Analysis) -> Iterator[str]:
         shard = analysis.record.meta.get("shard")
         step = "`pie merge` joins the shards" if shard else "`pie run` goes on from here"
         yield f"Incomplete: {counted(analysis.untried, 'fault')} not tried yet. {step}."
+    for cause, count in analysis.by_reference.items():
+        yield f"{counted(count, 'mutant')} {'was' if count == 1 else 'were'} judged {BY_REFERENCE}{cause}."
     for status in ("failing", "flaky"):
         if (ids := analysis.left_out(status)) and analysis.record.meta["diff"] is not None:  # else the decision does
             more = f" and {len(ids) - _NAMES_SHOWN:,} more" if len(ids) > _NAMES_SHOWN else ""

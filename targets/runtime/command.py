@@ -41,11 +41,12 @@ class CommandFailed(Exception):
 class Command:
     """Each run has an empty folder of its own. A fork stands in for a new interpreter once it has proved the same."""
 
-    def __init__(self, line: str, root: str, import_roots: list[str], temporary: str) -> None:
+    def __init__(self, line: str, root: str, import_roots: list[str], temporary: str, may_fork: bool) -> None:
         self.name = f"`{line}`"
         self._line = parse_command(line, root)
         self._root, self._import_roots, self._temporary = root, import_roots, temporary
-        can_fork = hasattr(os, "fork") and set(self._line.flags) <= {"-u", "-B"}
+        self._may_fork = may_fork
+        can_fork = may_fork and set(self._line.flags) <= {"-u", "-B"}
         self.learned: dict[str, Any] = {"forks": can_fork, "borrowed": [], "modules": []}
 
     def spreader(self, examples: Sequence[Any], origin: str) -> Callable[[Any], Arguments]:
@@ -71,7 +72,7 @@ class Command:
         return inputs
 
     def rehearse(self, input: Input) -> Run:
-        forked = self._run(input, fork=True) if hasattr(os, "fork") else None
+        forked = self._run(input, fork=True) if self._may_fork else None
         run = self._run(input, fork=False)
         self.learned["forks"] &= forked is not None and forked.output == run.output
         return run
@@ -109,7 +110,7 @@ class Command:
         return Run(Result(stdout, code, files), _error(code, str(stderr)), output, input.arguments)
 
     def _spawn(self, args: list[str], folder: WorkFolder) -> int:
-        for name in (*self.learned["borrowed"], *(arg.rpartition("=")[2] for arg in args if not hasattr(os, "fork"))):
+        for name in (*self.learned["borrowed"], *(arg.rpartition("=")[2] for arg in args if not self._may_fork)):
             folder.borrow(name)
         inherited = [os.path.abspath(path) for path in os.environ.get("PYTHONPATH", "").split(os.pathsep) if path]
         environment = os.environ | {"PYTHONPATH": os.pathsep.join([*inherited, *self._import_roots])}

@@ -16,7 +16,7 @@ from ...core.errors import PieError, TargetError
 from ...oracles.runtime.callables import raised
 from ...oracles.runtime.output import EXACTLY
 from ...oracles.runtime.run import Output, Run, described
-from ...runtime.inject import Injector
+from ...runtime.harness import Harness
 from ...runtime.paths import Project, is_within
 from ...runtime.protocol import FAILED, PASSED, Setup
 from .inputs import Recorded
@@ -24,11 +24,11 @@ from .program import Input
 from .subject import Subject
 
 
-def create(setup: Setup, injector: Injector) -> "InputsHarness":
+def create(setup: Setup) -> "InputsHarness":
     return InputsHarness(setup)
 
 
-class InputsHarness:
+class InputsHarness(Harness):
     compares = True
 
     def __init__(self, setup: Setup) -> None:
@@ -104,12 +104,6 @@ class InputsHarness:
     def case_keys(self) -> list[int]:
         return list(self._transcript["keys"])
 
-    def align(self, known_ids: list[str], known_keys: list[int], thorough: bool) -> list[int | None]:
-        return list(range(len(known_ids)))
-
-    def linked_cases(self) -> list[int]:
-        return []
-
     def test_files(self) -> list[str]:
         """The modules that the options name for inputs and oracles, unless the program is in one of them."""
         options = self._setup["options"]
@@ -119,9 +113,6 @@ class InputsHarness:
     def warm_up(self) -> None:
         if self._is_loaded:
             self._subject.program.warm_up()
-
-    def tidy(self) -> None:
-        pass
 
     def run(self, case: int, following: int | None, lean: bool, explain: bool) -> tuple[str, str]:
         subject, transcript = self._subject, self._transcript
@@ -166,15 +157,6 @@ class InputsHarness:
     def change(self) -> tuple[str, str, str] | None:
         """If the last case's output was not the original's: the program and, unless it was rejected, both."""
         return self._change
-
-    def rewind(self) -> bool:
-        return True
-
-    def held_values(self) -> list[object]:
-        return []
-
-    def printed(self) -> str:
-        return ""
 
     def finish(self) -> bool:
         if self._is_first:

@@ -13,7 +13,7 @@ if getattr(pytest, "version_tuple", ()) < (7, 4):  # before the imports that wou
     raise ImportError(f"pytest {pytest.__version__} is too old")
 
 from ...oracles.runtime.verdict import outcome_of
-from ...runtime.inject import Injector
+from ...runtime.harness import Harness
 from ...runtime.protocol import FAILED, Setup
 from ...runtime.snapshot import snapshot
 from . import pytest_internals as internals
@@ -22,15 +22,16 @@ from .pytest_lean import Lean
 from .pytest_pairing import paired
 
 
-def create(setup: Setup, injector: Injector) -> "PytestHarness":
-    internals.route_rewritten_modules(injector)
+def create(setup: Setup) -> "PytestHarness":
+    # Libraries that fake the clock or the file system replace what they find in each module of `sys.modules`. pie's
+    # code has bound what it needs by now, and keeps the real things by not being there (the trap `frozen-module`).
+    for name in [name for name in sys.modules if name.partition(".")[0] == "_pie"]:
+        del sys.modules[name]
     return PytestHarness(setup)
 
 
-class PytestHarness:
+class PytestHarness(Harness):
     """It is also the pytest plugin that takes over the loop over tests."""
-
-    compares = False
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
@@ -41,11 +42,16 @@ class PytestHarness:
         self._have_run: list[pytest.Item] = []
         self._printed = ""
         self._explain = True
+        self._end_check: str | None = None
+        self._fixtures: list[Any] = []
+        self._private: set[str] = set()
 
     def drive(self, reach: Callable[[str], None]) -> str:
         self._reach = reach
         args = list(self._setup["options"]["args"])
         sys.argv[:] = [os.path.join(os.path.dirname(pytest.__file__), "__main__.py"), *args]
+        if self._setup["quick"]:  # explaining a failure takes longer than most tests
+            args.insert(0, "--assert=plain")
         try:
             code = pytest.main(args, plugins=[self])
         except BaseException as error:
@@ -54,6 +60,8 @@ class PytestHarness:
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_load_initial_conftests(self, early_config: pytest.Config) -> Generator[None, None, None]:
+        if self._explain:
+            self._end_check = plugins.coverage_gate(early_config)
         plugins.tame_early(early_config)
         self._reach("loaded")
         return (yield)
@@ -77,6 +85,7 @@ class PytestHarness:
             return True
         self._session = session
         plugins.tame_items(session.items)
+        self.seeds_each_case = plugins.seeds_each_test(session.config)
         self._lean = Lean(session, self._reports)
         self._reach("collected")
         return True
@@ -107,29 +116,37 @@ class PytestHarness:
         return paired(list(zip(known_ids, known_keys, strict=True)), list(zip(ids, self.case_keys(), strict=True)))
 
     def linked_cases(self) -> list[int]:
-        return [place for place, item in enumerate(self._session.items) if internals.uses_wide_fixture(item)]
+        used = [internals.fixtures_of(item) for item in self._session.items]
+        wide = {fixture for fixtures in used for fixture in fixtures if internals.is_wide(fixture)}
+        unwatched = {fixture for fixture in wide if plugins.is_unwatched(fixture, self._setup["root"])}
+        return [place for place, fixtures in enumerate(used) if unwatched.intersection(fixtures)]
+
+    def end_check(self) -> str | None:
+        return self._end_check or plugins.end_check(self._config)
 
     def test_files(self) -> list[str]:
         paths = {item.path for item in self._session.items if isinstance(item, pytest.Function)}
         return [os.path.realpath(path) for path in paths]
 
     def warm_up(self) -> None:
+        if self._explain:
+            internals.format_no_tracebacks()
+            internals.skip_needless_reordering()
+            internals.read_plain_signatures_directly()
+            internals.name_plain_parameters_directly()
         self._explain = False
-        internals.format_no_tracebacks()
-        internals.skip_needless_reordering()
-        internals.read_plain_signatures_directly()
-        internals.name_plain_parameters_directly()
         if self._lean:
             self._lean.warm_up()
 
     def tidy(self) -> None:
         if self._config:
             internals.empty_capture(self._config)
+            internals.forget_temporary_folders(self._config)
 
     def run(self, case: int, following: int | None, lean: bool, explain: bool) -> tuple[str, str]:
         assert self._lean
         items = self._session.items
-        item, after = items[case], None if following is None else items[following]
+        item, after = items[case], None if following is None or following == len(items) else items[following]
         self._reports.clear()
         self._have_run.append(item)
         try:
@@ -146,9 +163,6 @@ class PytestHarness:
         failures = (internals.failure_line(report) for report in self._reports if report.failed and explain)
         return outcome_of(self._reports), next(failures, "")
 
-    def change(self) -> None:
-        return None
-
     def printed(self) -> str:
         return self._printed
 
@@ -160,8 +174,23 @@ class PytestHarness:
         except BaseException:
             return False
 
-    def held_values(self) -> list[object]:
+    def parameters(self) -> list[object]:
         return [item.callspec.params for item in self._session.items if hasattr(item, "callspec")]
+
+    def shared_values(self) -> list[object]:
+        return [value for fixture in self._fixtures for value in internals.held_by(fixture)]
+
+    def private_folders(self) -> set[str]:
+        return self._private
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_fixture_setup(self, fixturedef: Any) -> None:
+        if internals.is_wide(fixturedef) and fixturedef not in self._fixtures:
+            self._fixtures.append(fixturedef)
+
+    def pytest_fixture_post_finalizer(self, fixturedef: Any) -> None:
+        if fixturedef.argname == "tmp_path":
+            self._private.update(map(str, internals.held_by(fixturedef)[:1]))
 
     def finish(self) -> bool:
         assert self._lean

@@ -1,42 +1,22 @@
 """Every use of pytest's private API. Checked against pytest 7.4 to 9.2."""
 
-import ast
 import gc
 import os
 import sys
 import warnings
 from contextlib import ExitStack
 from os import lseek
-from types import FunctionType
+from types import FunctionType, GeneratorType
 from typing import Any
 
 import pytest
 from _pytest import fixtures, nodes, python, threadexception, tmpdir, unraisableexception
-from _pytest.assertion import rewrite
 from _pytest.logging import catching_logs
 from _pytest.unittest import TestCaseFunction
 from _pytest.warnings import catch_warnings_for_item
 
-from ...runtime.inject import Injector
-
 # Before 8.4 these errors were caught around each phase of a test, which only pytest's own protocol does.
 LEAN_IS_POSSIBLE = hasattr(unraisableexception, "collect_unraisable")
-_BUILT_IN_SETUP = ("_unittest_setUpClass_fixture", "_unittest_skip_fixture", "_unittest_setup_class")
-
-
-def route_rewritten_modules(injector: Injector) -> None:
-    """Modules whose asserts pytest rewrites get patched and cached like the others."""
-
-    def exec_module(hook: Any, module: Any) -> None:
-        path = rewrite.Path(module.__spec__.origin)  # type: ignore[attr-defined]
-        hook._rewritten_names[module.__name__] = path
-
-        def rewrite_asserts(tree: ast.Module, source: bytes) -> None:
-            rewrite.rewrite_asserts(tree, source, str(path), hook.config)
-
-        exec(injector.code(str(path), rewrite_asserts), module.__dict__)
-
-    rewrite.AssertionRewritingHook.exec_module = exec_module  # type: ignore[method-assign,assignment]
 
 
 def format_no_tracebacks() -> None:
@@ -105,7 +85,7 @@ def is_unittest(item: pytest.Item) -> bool:
     return type(item) is TestCaseFunction
 
 
-def _fixtures(item: Any) -> list[Any]:
+def fixtures_of(item: Any) -> list[Any]:
     info = getattr(item, "_fixtureinfo", None)
     return [definitions[-1] for definitions in info.name2fixturedefs.values() if definitions] if info else []
 
@@ -114,27 +94,23 @@ def _is_parameter(fixture: Any) -> bool:
     return bool(fixture.func.__name__ == "get_direct_param_fixture_func")
 
 
-def uses_wide_fixture(item: pytest.Item) -> bool:
-    """pytest's own fixtures hold nothing of the program's, and what setUpClass stores is on the class."""
-    return any(
-        fixture.scope != "function"
-        and (not fixture.func.__module__.startswith("_pytest.") or _has_teardown(item, fixture))
-        for fixture in _fixtures(item)
-    )
+def is_wide(fixture: Any) -> bool:
+    """It outlives a test. pytest's own hold nothing of the program's; what setUpClass stores is on the class."""
+    return fixture.scope != "function" and not fixture.func.__module__.startswith("_pytest.")
 
 
-def _has_teardown(item: Any, fixture: Any) -> bool:
-    """Whether a class's or module's own teardown runs, which may check what its tests did."""
-    if fixture.argname.startswith("_xunit_setup"):
-        return True
-    teardown = getattr(item.cls, "tearDownClass", None) if fixture.argname.startswith(_BUILT_IN_SETUP) else None
-    return teardown is not None and not teardown.__module__.startswith("unittest")
+def held_by(fixture: Any) -> list[object]:
+    """While a fixture is set up: its value, and the generator that is to tear it down."""
+    if fixture.cached_result is None:
+        return []
+    waiting = (part for finalizer in fixture._finalizers for part in getattr(finalizer, "args", ()))
+    return [fixture.cached_result[0], *(part for part in waiting if type(part) is GeneratorType)]
 
 
 def direct_arguments(item: Any) -> dict[str, object] | None:
     """The test's arguments, if they are all plain parameters and it has no fixture."""
     parameters = item.callspec.params if hasattr(item, "callspec") else {}
-    if is_unittest(item) or not all(map(_is_parameter, _fixtures(item))) or set(item.fixturenames) != set(parameters):
+    if is_unittest(item) or not all(map(_is_parameter, fixtures_of(item))) or set(item.fixturenames) != set(parameters):
         return None
     return {name: parameters[name] for name in item._fixtureinfo.argnames}
 
@@ -222,6 +198,11 @@ def empty_capture(config: pytest.Config) -> None:
             lseek(file.fileno(), 0, os.SEEK_SET)
 
 
+def forget_temporary_folders(config: pytest.Config) -> None:
+    if factory := getattr(config, "_tmp_path_factory", None):
+        factory._basetemp = None
+
+
 def rewind(session: Any, items: list[Any]) -> None:
     """Gives each test a new request and a new instance of its class, as in a first run."""
     session._setupstate.teardown_exact(None)
@@ -231,8 +212,6 @@ def rewind(session: Any, items: list[Any]) -> None:
             item._obj = item._excinfo = None
         item._report_sections.clear()
         item._request = False
-    if factory := getattr(session.config, "_tmp_path_factory", None):
-        factory._basetemp = None  # the station is about to remove it
     for name in ("last_type", "last_value", "last_traceback", "last_exc"):
         vars(sys).pop(name, None)
     gc.collect()

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib import import_module
 from typing import Any
 
 import pytest
@@ -27,6 +28,38 @@ _HOOKS_AROUND_A_TEST = (
 _QUIET_PLUGINS = frozenset(
     {"_pytest", "_pie", "_hypothesis_pytestplugin", "anyio", "pytest_asyncio", "pytest_cov", "xdist"}
 )
+# And these never fail a run at its end, but for pytest-cov's gate.
+_QUIET_AT_THE_END = _QUIET_PLUGINS | {"pytest_django", "pytest_randomly", "pytest_timeout", "pytest_rerunfailures"}
+_HOOKS_AT_THE_END = ("pytest_runtestloop", "pytest_sessionfinish")
+
+
+def end_check(config: pytest.Config) -> str | None:
+    """A plugin that has a say once the last test has run (the trap `syrupy-snapshots`)."""
+    hooks = (hook for name in _HOOKS_AT_THE_END for hook in getattr(config.hook, name).get_hookimpls())
+    modules = sorted(hook.function.__module__ for hook in hooks)
+    return next((module for module in modules if module.partition(".")[0] not in _QUIET_AT_THE_END), None)
+
+
+def coverage_gate(config: pytest.Config) -> str | None:
+    """A fault may lower the coverage, and so fail a run in which every test passes."""
+    options = config.known_args_namespace
+    if not getattr(options, "cov_source", None) or getattr(options, "no_cov", False):
+        return None
+    least = options.cov_fail_under
+    if least is None:
+        least = import_module("coverage").Coverage(config_file=options.cov_config).get_option("report:fail_under")
+    return "pytest-cov" if least else None
+
+
+def seeds_each_test(config: pytest.Config) -> bool:
+    return bool(getattr(config.option, "randomly_reset_seed", False))
+
+
+def is_unwatched(fixture: Any, root: str) -> bool:
+    """A plugin's fixture may keep state in the plugin, or in a database."""
+    module = fixture.func.__module__
+    file = getattr(sys.modules.get(module), "__file__", None) or root
+    return module.partition(".")[0] not in _QUIET_PLUGINS and ("site-packages" in file or not file.startswith(root))
 
 
 def tame_early(config: pytest.Config) -> None:
@@ -43,7 +76,7 @@ def tame(config: pytest.Config, setup: Setup) -> None:
         config.option.randomly_seed = setup["seed"] % 2**32
     allow_brackets(config)
     temporary = os.path.join(setup["scratch"], "tmp")
-    config.option.basetemp = os.path.join(temporary, "pytest")
+    config.option.basetemp = os.path.join(temporary, "p")  # short, since tests put sockets there
     config.option.log_file = os.devnull
     internals.set_cache_folder(config, os.path.join(setup["scratch"], "pytest-cache"))
 

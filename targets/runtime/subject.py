@@ -53,7 +53,8 @@ class Subject:
     def _command(self, line: str) -> Program:
         from .command import Command
 
-        return Command(line, self._setup["root"], self._roots, os.path.join(self._setup["scratch"], "tmp"))
+        setup = self._setup
+        return Command(line, setup["root"], self._roots, os.path.join(setup["scratch"], "tmp"), setup["may_fork"])
 
     def versions(self, input: Input) -> dict[str, Output]:
         """What the reference and the other versions give."""

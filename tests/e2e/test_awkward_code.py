@@ -7,6 +7,8 @@ import sys
 import pytest
 from conftest import Project
 
+from pie.engine.schedule import FIRST_LOOK
+
 SOURCE = """
     import time
 
@@ -243,7 +245,7 @@ def many(module_project):
 
 
 def test_fault_that_its_sample_misses_is_still_revealed(many):
-    assert many.mutant(4, "<")["trials"] == 30
+    assert many.mutant(4, "<")["trials"] == FIRST_LOOK
     boundaries = [many.mutant(4, replacement) for replacement in (">=", "78")]
     assert [(one["verdict"], one["infected"], one["rejected"]) for one in boundaries] == [("revealed", 1, 1)] * 2
     assert 200 in [one["trials"] for one in boundaries]

@@ -41,7 +41,7 @@ def test_stdout_exit_code_and_written_files_are_output_but_stderr_is_not(project
 
 def rehearsed(project, script, text="7"):
     project.write({"main.py": script})
-    command = Command("python main.py", str(project.root), [], str(project.root.parent))
+    command = Command("python main.py", str(project.root), [], str(project.root.parent), True)
     return command, command.rehearse(Input.of("one", (text,), {}))
 
 
@@ -97,6 +97,6 @@ def test_command_that_hangs_is_held_to_the_cases_time_limit(project, quick):
     case = (
         "import os, signal; from pie.targets.runtime.command import Command, Input;"
         "signal.setitimer(signal.ITIMER_PROF, 0.3);"
-        f"Command('python main.py', os.getcwd(), [], os.getcwd()).run(Input.of('a', ('',), {{}}), {quick})"
+        f"Command('python main.py', os.getcwd(), [], os.getcwd(), True).run(Input.of('a', ('',), {{}}), {quick})"
     )
     assert subprocess.run([sys.executable, "-c", case], cwd=project.root).returncode == -signal.SIGPROF

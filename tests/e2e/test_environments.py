@@ -14,14 +14,6 @@ TOP = Path(__file__).parents[2]
 WITH_PLUGINS = {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": ""}
 
 
-@pytest.fixture
-def plugins():
-    folder = Path(sys.prefix, "plugins")
-    if not folder.exists() and not os.environ.get("CI"):
-        pytest.skip("`make test` makes the environment that has the plugins")
-    return folder
-
-
 def test_plugins_and_libraries_change_no_verdict(project, plugins):
     project.write(
         {

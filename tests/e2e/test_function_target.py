@@ -57,7 +57,7 @@ def estimated(analysis, rows):
         for trial in (record.trials[fault.id] for fault in location.faults)
     }
     weights = Weights([Case("")] * len(rows))
-    estimator = Estimator((1 << len(rows)) - 1, weights, analysis.confidence, record.meta["sample"], trials)
+    estimator = Estimator((1 << len(rows)) - 1, weights, analysis.confidence, record.meta["looks"], trials)
     result = estimator.estimate(location, picked(record.executed[location.id]))
     return result.execution, result.infection, result.propagation
 

@@ -134,16 +134,43 @@ def whole(module_project):
     return module_project.write(FILES).run("--out", ".pie/whole")
 
 
-def test_budget_marks_the_rest_unmeasured_and_the_next_run_goes_on(module_project, whole):
-    module_project.write({"test_m.py": FILES["test_m.py"]})
-    assert "a larger --budget" in module_project.pie("run", "--budget", "0.01s", "--out", ".pie/budget").stderr
-    partial = module_project.run("--budget", "0.01s", "--out", ".pie/budget")
-    assert not partial["summary"]["complete"] and partial["summary"]["mutants"]["unmeasured"] > 0
-    assert all(
-        one["lower_bound"] <= full["lower_bound"]
-        for one, full in zip(partial["locations"], whole["locations"], strict=True)
-    )
-    assert module_project.run("--out", ".pie/budget")["locations"] == whole["locations"]
+def test_budget_that_the_baseline_overruns_says_so_and_keeps_the_stored_results(module_project, whole):
+    errors = module_project.pie("run", "--budget", "0.01s", "--seed", "1", "--out", ".pie/whole", code=3).stderr
+    assert "[budget-too-small]" in errors and "--budget of" in errors
+    assert module_project.json("report", "--out", ".pie/whole")["locations"] == whole["locations"]
+
+
+def test_budget_gives_verdicts_first_and_the_next_run_goes_on(project):
+    source = "".join(f"def f{n}(x):\n    return -x\n" for n in range(8))
+    quick = "".join(f"def test_{n}():\n    assert m.f{n}(1) == -1\n" for n in range(8))
+    slow = "def test_slow():\n    time.sleep(0.6 * os.path.exists('slow'))\n"
+    slow += "    [getattr(m, f'f{n}')(1) for n in range(8)]\n"
+    project.write({"m.py": source, "test_m.py": "import m, os, time\n" + quick + slow, "slow": ""})
+    partial = project.run("--budget", "12s")
+    assert not partial["summary"]["complete"] and partial["summary"]["mutants"]["revealed"] == 16
+    assert partial["summary"]["testability_interval"][1] == 1
+    (project.root / "slow").unlink()
+    whole = project.run()
+    assert whole["summary"]["testability_interval"] is None and project.meta()["trials_run"] <= 32
+    assert whole["locations"] == project.run("--out", ".pie/fresh")["locations"]
+
+
+def test_new_test_reruns_only_the_hidden_faults_and_the_samples_that_it_joins(project):
+    source = "RATE = 2\nSPARE = 3\n\ndef f(n):\n    return n * RATE\n"
+    tests = "import m, pytest\n@pytest.mark.parametrize('n', range(1, 200))\n"
+    tests += "def test(n):\n    assert m.f(n) == n * 2\n"
+    first = project.write({"m.py": source, "test_m.py": tests}).run()
+    project.write({"test_m.py": tests + "def test_more():\n    assert m.f(0) == 0\n"}).run()
+    spare = first.at(2)
+    assert project.meta()["trials_run"] == len(spare["mutants"]) + len(spare["perturbations"])
+
+
+def test_edit_of_a_function_on_the_first_line_reruns_only_what_entered_it(project):
+    source = "def f(n: int):\n    return -n\n\ndef g(n: int):\n    return -n\n"
+    tests = "import m\ndef test_f():\n    assert m.f(1)\ndef test_g():\n    assert m.g(1)\n"
+    project.write({"m.py": source, "test_m.py": tests}).run()
+    edited = project.write({"m.py": source.replace("-n", "~n", 1)}).run().at(2)
+    assert project.meta()["trials_run"] == len(edited["mutants"]) + len(edited["perturbations"])
 
 
 def test_merged_shards_equal_one_run_and_odd_ones_are_refused(module_project, whole):

@@ -28,7 +28,7 @@ from ...core.errors import PieError, UsageError
 from ...oracles.runtime.callables import raised, resolve_function
 from ...oracles.runtime.output import frozen
 from ...runtime import limits
-from ...runtime.protocol import Setup, append
+from ...runtime.protocol import SPARE_MEMORY, Setup, append
 from ...targets.runtime.function import Function
 from ...targets.runtime.inputs import Generated, Recorded
 from ...targets.runtime.program import Input
@@ -127,7 +127,7 @@ def _vet(subject: Subject, setup: Setup) -> dict[str, object]:
         return None
 
     source, origin = subject.sampled_inputs((1, setup["seed"])), setup["options"]["inputs"]
-    limits.limit_sizes(limits.memory_used() + limits.SPARE_MEMORY)
+    limits.limit_sizes(limits.memory_used() + SPARE_MEMORY)
     is_stated = isinstance(source, Generated) and origin is not None
     not_fresh = objection(check_generators, source, origin) if is_stated else None
     first = source.inputs[0] if isinstance(source, Recorded) else next(source.draws(source.partitions[0], "survey"))

@@ -1,0 +1,83 @@
+"""The program as one process holds it: what is prepared once, for all its forks and requests."""
+
+import gc
+import os
+import shutil
+from _thread import _count as running_threads
+from functools import cached_property
+
+from . import facts, limits
+from .entries import Entries
+from .global_state import GlobalState
+from .harness import Harness
+from .inject import Injector
+from .paths import Project
+from .protocol import Brief, Setup, read_first
+
+
+class Program:
+    harness: Harness
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self.journal = os.path.join(setup["scratch"], "journal")
+        self.temporary = os.path.join(setup["scratch"], "tmp")
+        self.project = Project(setup["root"], setup["sources"])
+        self.entries = Entries(self.project, setup["quick"])
+        self.injector = Injector(self.project, setup["cache"], self.entries)
+        self.injector.install()
+        self.is_prepared = False
+        """It was collected with no fault in it, and everything that a trial needs has been looked up."""
+
+    @cached_property
+    def brief(self) -> Brief:
+        return read_first(os.path.join(self.setup["cache"], "brief"))  # type: ignore[no-any-return]
+
+    @cached_property
+    def places(self) -> list[int | None]:
+        """For each of the baseline's cases, its index in the harness."""
+        return self.harness.align(self.brief["ids"], self.brief["keys"], thorough=self.is_prepared)
+
+    @cached_property
+    def state(self) -> GlobalState:
+        return GlobalState(self.project, self.harness, self.temporary)
+
+    def prepare(self, stage: str) -> None:
+        facts.warm_up(self.brief["warm_up"], stage)
+        self.harness.warm_up()
+        gc.collect()
+        self.injector.index_functions()
+        if stage == "collected":
+            self.is_prepared = True
+            _ = self.places, self.state
+
+    def can_fork(self) -> bool:
+        """Threads do not survive a fork, and temporary files would be shared by all its children."""
+        return not (running_threads() or limits.children() or self.shared_temporary_files())
+
+    def shared_temporary_files(self) -> bool:
+        return bool(limits.files_in(self.temporary, self.harness.private_folders()))
+
+    def tidy(self) -> None:
+        """Clears away what a finished request has left."""
+        if hasattr(self, "harness"):
+            self.harness.tidy()
+        try:
+            for name in os.listdir(self.temporary):
+                remove(os.path.join(self.temporary, name))
+        except OSError:
+            os.makedirs(self.temporary, exist_ok=True)
+
+
+def remove(path: str) -> None:
+    if os.path.islink(path) or not os.path.isdir(path):
+        os.unlink(path) if os.path.lexists(path) else None
+        return
+    shutil.rmtree(path, ignore_errors=True)
+    if os.path.exists(path):  # tests take away their own permissions
+        os.chmod(path, 0o700)
+        for folder, names, _ in os.walk(path):
+            for name in names:
+                if not os.path.islink(os.path.join(folder, name)):
+                    os.chmod(os.path.join(folder, name), 0o700)
+        shutil.rmtree(path, ignore_errors=True)

@@ -1,0 +1,151 @@
+"""Watching a project's state, and putting it back so that one fork can take another fault."""
+
+import importlib
+import itertools
+import random
+import sys
+
+import pytest
+
+from pie.runtime.global_state import GlobalState
+from pie.runtime.harness import Harness
+from pie.runtime.paths import Project
+
+SOURCE = """
+import calendar, functools, weakref
+
+TABLE, ORDER, SEEN, WEAK = {"a": 1}, [1, 2, 3], {1}, weakref.WeakKeyDictionary()
+FEED = (n for n in range(3))
+
+class Single:
+    __slots__ = ("value", "unset")
+    instance = None
+
+ONE = Single()
+ONE.value = 1
+
+@functools.lru_cache(maxsize=2)
+def square(n):
+    return n * n
+
+def counter(count=0):
+    def bump():
+        nonlocal count
+        count += 1
+        return count
+    return bump
+
+bump = counter()
+"""
+
+
+class Given(Harness):
+    def __init__(self):
+        self.given, self.shared, self.private = [[1]], [], set()
+
+    def parameters(self):
+        return self.given
+
+    def shared_values(self):
+        return self.shared
+
+    def private_folders(self):
+        return self.private
+
+
+@pytest.fixture
+def watched(tmp_path, monkeypatch):
+    (tmp_path / "stateful.py").write_text(SOURCE)
+    (tmp_path / "stateful_late.py").write_text("")
+    monkeypatch.syspath_prepend(tmp_path)
+    module = importlib.import_module("stateful")
+    (tmp_path / "tmp").mkdir()
+    harness = Given()
+    yield module, GlobalState(Project(str(tmp_path.resolve()), []), harness, str(tmp_path / "tmp")), harness
+    for name in ("stateful", "stateful_late"):
+        sys.modules.pop(name, None)
+
+
+CHANGES = pytest.mark.parametrize(
+    ("change", "as_before"),
+    [
+        ("TABLE.update(a=2, b=3)", "TABLE == {'a': 1}"),
+        ("ORDER.reverse(); ORDER.append(4)", "ORDER == [1, 2, 3]"),
+        ("SEEN.add(2)", "SEEN == {1}"),
+        ("WEAK[Single] = 1", "not WEAK"),
+        ("Single.instance = Single.other = Single(); Single.instance", "Single.instance is None"),
+        ("ONE.value = ONE.unset = 2", "ONE.value == 1 and not hasattr(ONE, 'unset')"),
+        ("square(2); square(3); square(4)", "square.cache_info().currsize == 0 and square(3) == 9"),
+        ("bump()", "bump() == 1"),
+        ("import stateful_late", "'stateful_late' not in __import__('sys').modules"),
+    ],
+)
+
+
+@CHANGES
+def test_change_is_undone(watched, change, as_before):
+    module, state, _ = watched
+    exec(change, vars(module))
+    assert state.undo(lambda: True) and state.advance() == state.UNCHANGED
+    assert eval(as_before, vars(module))
+
+
+@CHANGES
+def test_change_is_seen_once(watched, change, as_before):
+    module, state, _ = watched
+    exec(change, vars(module))
+    assert state.advance() not in (state.UNCHANGED, None)
+    assert state.advance() == state.UNCHANGED
+
+
+def test_equal_changes_get_equal_checksums_and_others_do_not(watched):
+    module, state, _ = watched
+    sums = []
+    for value in (5, 6, 5):
+        module.ORDER[0] = value
+        sums.append(state.advance())
+    assert sums[0] == sums[2] != sums[1]
+
+
+def test_what_a_change_brought_in_is_watched_too(watched):
+    module, state, _ = watched
+    module.TABLE["new"] = inner = []
+    state.advance()
+    inner.append(1)
+    assert state.advance() != state.UNCHANGED
+
+
+def test_what_cannot_be_put_back_is_said_so(watched):
+    module, state, _ = watched
+    next(module.FEED)
+    assert not state.undo(lambda: True)
+
+
+def test_parameters_fixtures_and_random_numbers_are_state(watched):
+    _, state, harness = watched
+    for change in (lambda: harness.given[0].append(2), lambda: harness.shared.append([]), random.random):
+        change()
+        assert state.advance() not in (state.UNCHANGED, None)
+
+
+def test_a_temporary_file_makes_the_state_unknown_unless_it_is_one_cases_own(watched, tmp_path):
+    _, state, harness = watched
+    own = tmp_path / "tmp" / "p" / "test_0"
+    own.mkdir(parents=True)
+    (own / "notes").touch()
+    harness.private.add(str(own))
+    assert state.advance() == state.UNCHANGED
+    (tmp_path / "tmp" / "handed-on").touch()
+    assert not state.undo(lambda: True) and state.advance() is None
+
+
+def test_an_object_that_cannot_be_seen_into_makes_the_state_unknown_for_good(watched):
+    module, state, _ = watched
+    module.TABLE["endless"] = itertools.cycle("ab")
+    assert (state.advance(), state.advance()) == (None, None) and "cycle" in state.opaque
+
+
+def test_other_peoples_modules_are_left_alone(watched, monkeypatch):
+    module, state, _ = watched
+    monkeypatch.setattr(module.calendar, "EPOCH", 0)
+    assert not state.undo(lambda: True) and module.calendar.EPOCH == 0
