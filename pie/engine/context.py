@@ -13,7 +13,17 @@ from .shared_files import SharedFiles
 from .worker import Worker
 from .workspace import Workspace, write_first
 
-SHORT_CUTS = ("fork-after-collection", "process-reuse", "held-start", "skipping", "lean-cases", "first-look", "hurry")
+SHORT_CUTS = (
+    "fork-after-collection",
+    "process-reuse",
+    "held-start",
+    "skipping",
+    "lean-cases",
+    "first-look",
+    "hurry",
+    "single-run",
+    "table-rows",
+)
 _OFF_VARIABLE = "PIE_WITHOUT"
 
 
@@ -56,6 +66,7 @@ def contexts_for(workers: list[Worker], baseline: Baseline, units: Units, exhaus
     workspace, brief = workers[0].workspace, baseline.brief()
     if not is_on("lean-cases"):
         brief["lean"] = [False] * len(brief["lean"])
+    brief["collects_quickly"] &= is_on("lean-cases") and is_on("table-rows")
     Path(workspace.scratch, "cache").mkdir(exist_ok=True)
     write_first(workspace.scratch / "cache" / "brief", brief)
     shared = SharedFiles(workspace.root, baseline.rules, workspace.scratch)

@@ -50,6 +50,8 @@ class Controls:
 
     def traced(self, selection: Selection) -> Run:
         """With the outputs of the cases that still pass when they are traced."""
+        if selection.traced:
+            return self._before[selection]
         if selection not in self._traced:
             self._traced[selection] = self._run(selection, is_traced=True)
         return self._traced[selection]

@@ -76,6 +76,8 @@ def _states(experiment: Experiment, outcome: Outcome, part: Part, has_infected: 
     owners = {case: cases for case, cases in owners.items() if _pooled(run, cases) != _pooled(clean, cases)}
     if not owners or failures.issuperset(part.measured):
         return {}
+    if pooled and outcome.evidence.failed:  # it cannot have been mere noise
+        return {STARTUP: (None, None)}
     # The whole suite is not run a third time to look for noise that its sample has not shown.
     first = outcome.parts[0].selection
     is_trusted = part.selection.is_whole and has_infected and _is_steady(controls.before(first), controls.after(first))

@@ -5,10 +5,12 @@ nothing, it meets every case that could notice it.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from zlib import crc32
 
 from ..core.model import CaseSet, Fault, Mutant, case_set, members
+from ..core.platforms import blames_the_fork
 from ..runtime.protocol import NEW_CASE, SHUTDOWN, STARTUP, Patch
 from .context import is_on
 from .controls import Controls, UnfitError
@@ -22,6 +24,7 @@ from .verdict import Evidence
 
 _FIRST_STATES = 6
 _MOST_TRACED = 30
+_QUICK_SUITE_SECONDS = 0.25
 
 
 @dataclass
@@ -53,15 +56,21 @@ class Experiment:
         self.controls = Controls(route, task)
         self._context = context = route.context
         self._affected = [case for case in members(task.reach.affected) if case not in context.baseline.fatal]
-        self._measured = members(task.reach.affected & task.reach.executed & context.baseline.passing)
+        self._executed = task.reach.executed & context.baseline.passing
+        self._measured = members(task.reach.affected & self._executed)
         self._selections: dict[tuple[int, ...] | None, list[Selection]] = {}
         self._is_exhaustive = context.exhaustive
         self._is_traceable = not context.workspace.target.compares
         earlier = [0, *task.windows]
         self._looks = [members(window & ~earlier[at] & task.reach.affected) for at, window in enumerate(task.windows)]
+        self._single: Selection | None = None
 
     def prepare(self) -> Run:
         """Makes the first control, and gives it. Where start-up is paid for each patch, also makes the later ones."""
+        if single := self._single_run():
+            with suppress(UnfitError):
+                self._single = self.controls.fit([single])
+                return self.controls.before(self._single)
         first = self.controls.before(self._sample(self._looks[0]) if self._looks[0] else self._whole())
         if self.route.is_cold and self.route.stage != "fresh":
             for cases in filter(None, self._looks):
@@ -74,6 +83,8 @@ class Experiment:
     def gather(self, fault: Fault) -> Outcome:
         outcome = Outcome(fault)
         patch = self.patch_for(fault)
+        if self._single and self._gather_at_once(outcome, patch, self._single):
+            return outcome
         for look, cases in enumerate(self._looks):
             outcome.window = self.task.windows[look]
             if cases:
@@ -83,9 +94,43 @@ class Experiment:
                 break
         if not outcome.evidence.failed:
             self._confirm(outcome, patch)
-        if self._is_traceable and (not isinstance(fault, Mutant) or outcome.evidence.is_whole):
-            self._trace(outcome, patch)
+        if self._wants_outputs(outcome):
+            for part in outcome.parts:
+                if not part.selection.is_whole:
+                    self._trace(outcome, patch, part.selection, self._worth_tracing(outcome, part), part.run)
+            self._trace_beyond(outcome, patch)
         return outcome
+
+    def _single_run(self) -> Selection | None:
+        """Where each run starts the program anew and the whole suite takes less, one run of it does for all looks."""
+        baseline = self._context.baseline
+        worth = _QUICK_SUITE_SECONDS + baseline.startup_seconds * (self.route.stage == "fresh")
+        if not (self.route.is_cold and self.route.quick and is_on("single-run")) or sum(baseline.quick_seconds) > worth:
+            return None
+        traced = frozenset(case for cases in self._looks for case in cases if self._is_traceable)
+        return replace(next(wholes(self._context.suite, baseline.runnable, self._measured, True)), traced=traced)
+
+    def _gather_at_once(self, outcome: Outcome, patch: Patch, selection: Selection) -> bool:
+        """Counts just the cases that the looks would have reached. False if a case died, which they handle better."""
+        run = self.route.run(self.attempt(patch, selection, self._measured))
+        if run.unswappable or blames_the_fork(run.status) or (run.done is None and STARTUP not in run.deaths):
+            return False
+        rejected, windows = case_set(run.failures.intersection(self._measured)), self.task.windows
+        enough = (
+            window
+            for look, window in enumerate(windows)
+            if STARTUP in run.deaths or is_enough(look, (rejected & window).bit_count(), window.bit_count())
+        )
+        outcome.window = next(enough, self._executed)
+        self._take(outcome, selection, run, members(outcome.window & self.task.reach.affected))
+        if rejected:
+            outcome.failures.intersection_update(outcome.parts[0].measured)
+        self._check_effect(outcome)
+        if self._wants_outputs(outcome):
+            if cases := sorted(selection.traced.intersection(self._worth_tracing(outcome, outcome.parts[0]))):
+                outcome.traces.append(Part(selection, run, cases))
+            self._trace_beyond(outcome, patch)
+        return True
 
     def screen(self, fault: Fault) -> Outcome:
         """Only a plain failure counts, so that no hang has to be proved."""
@@ -133,9 +178,11 @@ class Experiment:
     def _add(
         self, outcome: Outcome, patch: Patch, selection: Selection, cases: list[int], enough: int | None = None
     ) -> None:
-        baseline = self._context.baseline
         attempt = replace(self.attempt(patch, selection, cases), enough=enough)
-        run = run_to_end(self.route, attempt, outcome.evidence.failed)
+        self._take(outcome, selection, run_to_end(self.route, attempt, outcome.evidence.failed), cases)
+
+    def _take(self, outcome: Outcome, selection: Selection, run: Run, cases: list[int]) -> None:
+        baseline = self._context.baseline
         failures = (run.failures - baseline.ignored) | run.deaths.keys()
         if baseline.clean_exit and run.done and not run.done.get("clean_exit", True):
             failures.add(SHUTDOWN)
@@ -144,13 +191,11 @@ class Experiment:
         outcome.parts.append(Part(selection, run, cases))
         outcome.runs.append(run)
         outcome.failures |= failures
-        blocked = next((why for case, why in run.blocked.items() if case not in baseline.ignored), None)
         if not outcome.evidence.failed:
             proved = {case for case in failures if case < selection.faithful_until}
             is_whole = selection.is_whole and not proved and not run.blocked
-            outcome.evidence = Evidence(
-                bool(proved), _how(run, proved), is_whole, blocked or next(iter(run.blocked.values()), None)
-            )
+            blocked = next(iter(run.blocked.values()), None)
+            outcome.evidence = Evidence(bool(proved), _how(run, proved), is_whole, blocked)
 
     def _confirm(self, outcome: Outcome, patch: Patch) -> None:
         """If no sampled case has rejected the fault, all are counted. Else the first failure is enough."""
@@ -164,40 +209,46 @@ class Experiment:
         counted = case_set(case for part in outcome.parts for case in part.measured)
         rest = [case for case in self._measured if not counted >> case & 1]
         self._add(outcome, patch, selection, rest, enough=max(rest, default=0))
-        outcome.window = self.task.reach.executed & self._context.baseline.passing
+        outcome.window = self._executed
+        self._check_effect(outcome)
+
+    def _check_effect(self, outcome: Outcome) -> None:
         was_perturbed = any("perturbed" in seen for run in outcome.runs for seen in run.seen.values())
-        if patch["perturbation"] and outcome.evidence.is_whole and not was_perturbed:
+        if not isinstance(outcome.fault, Mutant) and outcome.evidence.is_whole and not was_perturbed:
             outcome.evidence = Evidence(unusable="no case gave the statement a value to perturb")
 
-    def _trace(self, outcome: Outcome, patch: Patch) -> None:
-        """The outputs of cases that pass, which tell a result that nobody checks from one that never came out."""
-        if STARTUP in outcome.failures:
-            return
-        differing = [[case for case in part.measured if self._departs(part, case)] for part in outcome.parts]
-        is_pooled = self.task.reach.at_import or not isinstance(outcome.fault, Mutant) or not any(differing)
-        for part, departing in zip(outcome.parts, differing, strict=True):
-            passed = [case for case in part.measured if case in part.run.outcomes and case not in part.run.failures]
-            cases, selection = passed if is_pooled else departing, part.selection
-            if selection.is_whole and (outcome.traces or not cases):
-                return
-            try:
-                if selection.is_whole:
-                    selection = self._sample(cases := cases[:_MOST_TRACED])
-            except UnfitError:
-                return
-            if not cases:
-                continue
-            clean = self.controls.traced(selection)
-            kept = (case for case in selection.cases if case <= max(cases))
-            again = replace(selection, cases=tuple(case for case in kept if case not in part.run.deaths))
-            attempt = Attempt(patch, again, Pace.USUAL, traced=frozenset(cases), control=clean)
-            run = self.route.run(replace(attempt, may_reuse=self.controls.may_reuse))
-            outcome.traces.append(Part(selection, run, cases))
-            if any(run.seen[case].get("outputs") != clean.seen[case].get("outputs") for case in cases):
-                return
+    def _wants_outputs(self, outcome: Outcome) -> bool:
+        """Those of passing cases tell a result that nobody checks from one that never came out."""
+        is_of_use = outcome.evidence.is_whole or not isinstance(outcome.fault, Mutant)
+        return self._is_traceable and is_of_use and STARTUP not in outcome.failures
 
-    def _departs(self, part: Part, case: int) -> bool:
-        return part.run.seen[case].get("states") != self.controls.before(part.selection).seen[case].get("states")
+    def _departing(self, part: Part) -> list[int]:
+        clean = self.controls.before(part.selection).seen
+        return [
+            case for case in (STARTUP, *part.measured) if part.run.seen[case].get("states") != clean[case].get("states")
+        ]
+
+    def _worth_tracing(self, outcome: Outcome, part: Part) -> list[int]:
+        """The infected cases. If none seems to be, all, since a snapshot does not show everything."""
+        departing = [case for one in outcome.parts for case in self._departing(one)]
+        is_pooled = self.task.reach.at_import and (self.task.location.top_level or STARTUP in departing)
+        cases = part.measured if is_pooled or not departing else set(departing).intersection(part.measured)
+        return sorted(set(cases).intersection(part.run.outcomes) - part.run.failures)
+
+    def _trace_beyond(self, outcome: Outcome, patch: Patch) -> None:
+        """Where only cases outside the samples are infected, it takes some of those to see where the fault is lost."""
+        last = outcome.parts[-1]
+        cases = self._worth_tracing(outcome, last) if last.selection.is_whole else []
+        if cases and not outcome.traces:
+            with suppress(UnfitError):
+                self._trace(outcome, patch, self._sample(cases[:_MOST_TRACED]), cases[:_MOST_TRACED], last.run)
+
+    def _trace(self, outcome: Outcome, patch: Patch, selection: Selection, cases: list[int], earlier: Run) -> None:
+        if cases:
+            again = tuple(case for case in selection.cases if case <= max(cases) and case not in earlier.deaths)
+            attempt = Attempt(patch, replace(selection, cases=again), Pace.USUAL, traced=frozenset(cases))
+            attempt = replace(attempt, control=self.controls.traced(selection), may_reuse=self.controls.may_reuse)
+            outcome.traces.append(Part(selection, self.route.run(attempt), cases))
 
 
 def _how(run: Run, failures: set[int]) -> str | None:

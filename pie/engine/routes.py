@@ -113,14 +113,15 @@ class Route:
             seconds=limits.processor,
             most_steps=most_steps(steps, attempt.pace, scale),
             watched=attempt.watched,
-            traced=set(attempt.traced),
+            traced=set(attempt.traced | selection.traced),
             skipping=skipping,
             enough=attempt.enough,
             ignored=context.baseline.ignored,
             shared=is_shared,
-            then="finish" if selection.is_whole else then,
+            finishes=selection.is_whole,
+            then=then,
         )
-        run = server.run(request, limits, key, may_reuse=request["then"] == "stay" and attempt.may_reuse)
+        run = server.run(request, limits, key, may_reuse=then == "stay" and attempt.may_reuse)
         context.worker.seconds_in_cases += sum(one.get("seconds", 0) for one in run.seen.values())
         return run
 
@@ -134,6 +135,8 @@ class ForkBeforeImport(Route):
     def _run(self, server: Server, attempt: Attempt) -> Run:
         assert attempt.patch
         key = tuple(attempt.patch.values())
+        if attempt.selection.is_whole and not server.served(key):
+            return self._send(server, attempt)  # it is likely to be the patch's only run
         start = self._start_for(server, key, Attempt(attempt.patch, _NO_CASES, attempt.pace))
         if start is None or start.done is None:
             return start or self._send(server, attempt)
@@ -164,6 +167,8 @@ class ForkAfterCollection(Route):
             return start
         rest = replace(attempt, selection=replace(attempt.selection, prelude=())) if start else attempt
         key = prelude if start else None
+        if attempt.selection.is_whole and attempt.patch and attempt.patch["probe"] != "inputs":
+            rest = replace(rest, may_reuse=False)
         may_stay = is_on("process-reuse") and not context.exhaustive
         run = self._send(server, rest, "stay" if may_stay else "exit", key)
         is_vouched_for = run.done is not None and run.done.get(

@@ -35,6 +35,8 @@ class Selection:
     optional: frozenset[int] = frozenset()
     looks: tuple[tuple[int, bool], ...] = ()
     """These two are as in `Skipping`."""
+    traced: frozenset[int] = frozenset()
+    """Cases whose outputs are wanted from every run of it."""
 
 
 def samples(suite: Suite, first: int, measured: Sequence[int], exhaustive: bool) -> Iterator[Selection]:

@@ -95,8 +95,6 @@ class Estimator:
         alpha = (1 - self.confidence) / 3
         executed &= self.passing
         execution = self.weights.share(executed, self.passing, alpha) or Estimate(0.0, 0.0, 1.0, 0, 0)
-        # Each look at a fault's cases takes a share of that, so the bound holds whatever decides when to stop.
-        alpha /= 1 + sum(size < executed.bit_count() for size in self.looks)
         mutants = tuple(
             self._result(mutant, mutant.waiver or location.waiver, execution) for mutant in location.mutants
         )
@@ -145,7 +143,13 @@ class Estimator:
         )
 
     def _mean(self, counts: list[tuple[CaseSet, CaseSet]], executed: CaseSet, alpha: float) -> Estimate | None:
-        shares = [self.weights.share(hits, among & self.passing, alpha, executed) for hits, among in counts if among]
+        # The early looks share half of the risk and the last has the rest, so any rule for stopping keeps the bound.
+        early = sum(size < executed.bit_count() for size in self.looks)
+        shares = [
+            self.weights.share(hits, among & self.passing, risk, executed)
+            for hits, among in counts
+            if among and (risk := alpha if not early else alpha / 2 / (early if executed & ~among else 1))
+        ]
         return over_faults([share for share in shares if share]) if all(shares) else None
 
     def _result(self, fault: _Fault, waiver: str | None, execution: Estimate) -> FaultResult[_Fault]:

@@ -53,6 +53,9 @@ class Harness:
     def warm_up(self) -> None:
         """Trials are about to start, not a baseline: do now, before any fork, what each would otherwise repeat."""
 
+    def expect(self, known_ids: list[str]) -> None:
+        """The cases are yet to be collected. They are likely to be these, and all may be run the quick way."""
+
     def tidy(self) -> None:
         """The temporary folder is about to be emptied, and a finished trial may have written to shared files."""
 

@@ -50,6 +50,8 @@ class Program:
         if stage == "collected":
             self.is_prepared = True
             _ = self.places, self.state
+        elif self.brief["collects_quickly"]:
+            self.harness.expect(self.brief["ids"])
 
     def can_fork(self) -> bool:
         """Threads do not survive a fork, and temporary files would be shared by all its children."""

@@ -87,6 +87,7 @@ class Brief(TypedDict):
     keys: list[int]
     lean: list[bool]
     """The case may be run the quick way."""
+    collects_quickly: bool
     memory: int
     rules: Rules
     warm_up: dict[str, Any]
@@ -150,9 +151,11 @@ class TrialRequest(TypedDict):
     """Cases whose failure says nothing."""
     shared: bool
     """The trial holds the lock on what tests share, and may use it."""
-    then: Literal["exit", "finish", "stay", "serve"]
-    """`finish` runs new cases and the checks at the end of a run. After `stay` the process takes the next request
-    itself, if it can put everything back. After `serve` it forks for each request, if it can."""
+    finishes: bool
+    """Also run the cases that the baseline did not have, and the checks at the end of a run."""
+    then: Literal["exit", "stay", "serve"]
+    """After `stay` the process takes the next request itself, if it can put everything back. After `serve` it forks
+    for each request, if it can."""
 
 
 Request = BaselineRequest | TrialRequest

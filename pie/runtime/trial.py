@@ -2,6 +2,7 @@
 
 import sys
 import threading
+from _thread import _count as running_threads
 from functools import partial
 from os import getpid, listdir
 from typing import NoReturn
@@ -30,6 +31,8 @@ class TrialRun(Running):
         self._patch: Patch | None = None
         self._probe = Probe(partial(self.stop, "hang", ""))
         self._outputs = Outputs(program.project)
+        self._has_moved_on = False
+        """The watched state has taken in some change, and so cannot be put back."""
         self._is_used = False
         """An earlier request has run in this very process."""
 
@@ -82,12 +85,12 @@ class TrialRun(Running):
         while True:
             then = self._request["then"]
             closing, until_failure = self._run_cases()
-            if then == "finish":
+            if self._request["finishes"]:
                 self.begin(SHUTDOWN)
                 closing["clean_exit"] = self.program.harness.finish()
                 _await_threads()
             closing["functions"] = self.program.entries.take()
-            stays = then == "stay" and self._restore()
+            stays = then == "stay" and not self._has_moved_on and self._restore()
             if stays and until_failure and self._is_used:
                 closing["passes_again"] = self._passes(until_failure)
                 stays = closing["passes_again"] and self._restore()
@@ -102,7 +105,7 @@ class TrialRun(Running):
         """Also gives the cases that ran, as far as the first that failed, if one did."""
         request, program = self._request, self.program
         steps = sorted((place, case) for case in request["cases"] if (place := program.places[case]) is not None)
-        if request["then"] == "finish" and not program.is_prepared:
+        if request["finishes"] and not program.is_prepared:
             new = set(range(len(program.harness.case_ids()))).difference(program.places)
             steps = sorted([*steps, *((place, NEW_CASE) for place in new)])
         skipping, enough = request["skipping"], request["enough"]
@@ -118,6 +121,7 @@ class TrialRun(Running):
                 if is_contained and not failed_at and case in skipping["looks"]:
                     self.begin(SHUTDOWN)
                     look = state.advance()
+                    self._has_moved_on |= look != state.UNCHANGED
                     if skipping["looks"][case]:
                         expected = look if skipping["expected"] is None else skipping["expected"][len(looks)]
                         is_contained = look is not None and look == expected
@@ -125,19 +129,23 @@ class TrialRun(Running):
                 if (is_contained or failed_at) and case in skipping["optional"]:
                     continue
             ran.append((case, place))
-            outcome = self._run_one(case, place, steps[at + 1][0] if at + 1 < len(steps) else last)
+            # The outputs of a mutant that has been revealed are of no use.
+            is_traced = case in request["traced"] and not (
+                failed_at and self._patch and self._patch["mutated"] is not None
+            )
+            outcome = self._run_one(case, place, steps[at + 1][0] if at + 1 < len(steps) else last, is_traced)
             if outcome == FAILED and not failed_at and case not in request["ignored"]:
                 failed_at = len(ran)
             if failed_at and enough is not None and case >= enough:
                 break
         return {"looks": looks, "contained": is_contained}, ran[:failed_at]
 
-    def _run_one(self, case: int, place: int, following: int | None) -> str:
+    def _run_one(self, case: int, place: int, following: int | None, is_traced: bool) -> str:
         request, harness = self._request, self.program.harness
         self.begin(case)
         expected = request["watched"].get(case)
         self._probe.begin(self._key(case), expected, request["most_steps"])
-        tracer = self._outputs if case in request["traced"] else None
+        tracer = self._outputs if is_traced else None
         outcome, seen = self.run_case(place, following, self._is_lean(case), False, tracer)
         if tracer and (printed := harness.printed()):
             seen["outputs"].append(("<printed>", snapshot(printed)))
@@ -203,4 +211,5 @@ def _open_descriptors() -> int:
 
 def _await_threads() -> None:
     """As the interpreter does before it leaves, so a thread that never ends hangs the run."""
-    threading._shutdown()  # type: ignore[attr-defined]
+    if running_threads():
+        threading._shutdown()  # type: ignore[attr-defined]

@@ -4,6 +4,7 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Callable, Generator
+from types import FunctionType
 from typing import Any
 from zlib import crc32
 
@@ -20,6 +21,7 @@ from . import pytest_internals as internals
 from . import pytest_plugins as plugins
 from .pytest_lean import Lean
 from .pytest_pairing import paired
+from .pytest_rows import Row, Rows
 
 
 def create(setup: Setup) -> "PytestHarness":
@@ -44,6 +46,9 @@ class PytestHarness(Harness):
         self._explain = True
         self._end_check: str | None = None
         self._fixtures: list[Any] = []
+        self._known_ids: list[str] = []
+        self._rows: Rows | None = None
+        self._cases: list[tuple[pytest.Item, Row | None]] = []
         self._private: set[str] = set()
 
     def drive(self, reach: Callable[[str], None]) -> str:
@@ -73,9 +78,18 @@ class PytestHarness(Harness):
         return (yield)
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
-    def pytest_collection(self) -> Generator[None, Any, Any]:
+    def pytest_collection(self, session: pytest.Session) -> Generator[None, Any, Any]:
         self._reach("configured")
+        if self._known_ids:
+            self._rows = Rows(self._known_ids, lambda item: Lean(session, []).suits(item))
         return (yield)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_pycollect_makeitem(self, collector: pytest.Collector, name: str, obj: object) -> object:
+        if not self._rows or type(obj) is not FunctionType or not hasattr(obj, "pytestmark"):
+            return None
+        is_left_alone = plugins.only_known_hooks(collector.config, plugins.HOOKS_IN_COLLECTION)
+        return self._rows.items(collector, name, obj) if is_left_alone else None
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session: pytest.Session) -> bool | None:
@@ -86,6 +100,8 @@ class PytestHarness(Harness):
         self._session = session
         plugins.tame_items(session.items)
         self.seeds_each_case = plugins.seeds_each_test(session.config)
+        rows = self._rows.of if self._rows else {}
+        self._cases = [(item, row) for item in session.items for row in rows.get(item, (None,))]
         self._lean = Lean(session, self._reports)
         self._reach("collected")
         return True
@@ -100,14 +116,16 @@ class PytestHarness(Harness):
     def case_ids(self) -> list[str]:
         seen: Counter[str] = Counter()
         ids = []
-        for item in self._session.items:
-            seen[item.nodeid] += 1
-            ids.append(item.nodeid if seen[item.nodeid] == 1 else f"{item.nodeid}#{seen[item.nodeid]}")
+        for id in (row[0] if row else item.nodeid for item, row in self._cases):
+            seen[id] += 1
+            ids.append(id if seen[id] == 1 else f"{id}#{seen[id]}")
         return ids
 
     def case_keys(self) -> list[int]:
-        given = (getattr(getattr(item, "callspec", None), "params", None) for item in self._session.items)
-        return [crc32(ascii(snapshot(values)).encode()) for values in given]
+        return [crc32(ascii(snapshot(values)).encode()) for values in self.parameters()]
+
+    def expect(self, known_ids: list[str]) -> None:
+        self._known_ids = known_ids
 
     def align(self, known_ids: list[str], known_keys: list[int], thorough: bool) -> list[int | None]:
         ids = self.case_ids()
@@ -145,13 +163,13 @@ class PytestHarness(Harness):
 
     def run(self, case: int, following: int | None, lean: bool, explain: bool) -> tuple[str, str]:
         assert self._lean
-        items = self._session.items
-        item, after = items[case], None if following is None or following == len(items) else items[following]
+        item, row = self._cases[case]
+        after = None if following is None or following == len(self._cases) else self._cases[following][0]
         self._reports.clear()
         self._have_run.append(item)
         try:
             if lean and self._lean.suits(item):
-                outcome, self._printed = self._lean.run(item, after)
+                outcome, self._printed = self._lean.run(item, after, row)
                 return outcome, ""
             self._lean.leave()
             internals.tear_down_for(item)
@@ -175,7 +193,9 @@ class PytestHarness(Harness):
             return False
 
     def parameters(self) -> list[object]:
-        return [item.callspec.params for item in self._session.items if hasattr(item, "callspec")]
+        return [
+            row[1] if row else getattr(getattr(item, "callspec", None), "params", None) for item, row in self._cases
+        ]
 
     def shared_values(self) -> list[object]:
         return [value for fixture in self._fixtures for value in internals.held_by(fixture)]

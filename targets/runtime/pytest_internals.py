@@ -107,6 +107,10 @@ def held_by(fixture: Any) -> list[object]:
     return [fixture.cached_result[0], *(part for part in waiting if type(part) is GeneratorType)]
 
 
+def items_of(collector: Any, name: str, function: Any) -> list[pytest.Item]:
+    return list(collector._genfunctions(name, function))
+
+
 def direct_arguments(item: Any) -> dict[str, object] | None:
     """The test's arguments, if they are all plain parameters and it has no fixture."""
     parameters = item.callspec.params if hasattr(item, "callspec") else {}

@@ -19,6 +19,7 @@ import pytest
 from ...runtime.protocol import FAILED, PASSED, SKIPPED
 from . import pytest_internals as internals
 from . import pytest_plugins as plugins
+from .pytest_rows import Row
 
 _MARKS_WITH_HOOKS = frozenset({"skip", "xfail", "filterwarnings", "timeout"})
 _FIXTURES_WITH_HOOKS = frozenset({"caplog", "subtests"})
@@ -66,16 +67,16 @@ class Lean:
             return partial(internals.set_up_and_call, item)
         return partial(internals.call_directly, item, arguments)
 
-    def run(self, item: pytest.Item, following: pytest.Item | None) -> tuple[str, str]:
-        """The outcome, and what the test printed."""
+    def run(self, item: pytest.Item, following: pytest.Item | None, row: Row | None = None) -> tuple[str, str]:
+        """The outcome, and what the test printed. `row` is for an item that stands for several."""
         config = item.config
         if self._surroundings is None:
             self._surroundings = internals.enter_test_surroundings(item)
-        body = self._bodies[item]
+        body = partial(internals.call_directly, item, row[1]) if row else self._bodies[item]
         assert body
         streams = sys.stdin, sys.stdout, sys.stderr
         outcome = PASSED
-        self._environ[_CURRENT_TEST] = f"{item.nodeid} (call)".replace("\0", "(null)")
+        self._environ[_CURRENT_TEST] = f"{row[0] if row else item.nodeid} (call)".replace("\0", "(null)")
         with _catch_warnings(record=True):
             try:
                 internals.tear_down_for(item)

@@ -24,6 +24,10 @@ _HOOKS_AROUND_A_TEST = (
     *("pytest_runtest_protocol", "pytest_runtest_setup", "pytest_runtest_call", "pytest_runtest_teardown"),
     *("pytest_pyfunc_call", "pytest_runtest_makereport", "pytest_runtest_logstart", "pytest_runtest_logreport"),
 )
+HOOKS_IN_COLLECTION = (
+    *("pytest_pycollect_makeitem", "pytest_generate_tests", "pytest_itemcollected"),
+    *("pytest_collection_modifyitems", "pytest_collection_finish"),
+)
 # These leave a plain, synchronous test alone.
 _QUIET_PLUGINS = frozenset(
     {"_pytest", "_pie", "_hypothesis_pytestplugin", "anyio", "pytest_asyncio", "pytest_cov", "xdist"}
@@ -109,11 +113,11 @@ def is_hypothesis_test(function: object) -> bool:
     return bool(getattr(function, "is_hypothesis_test", False))
 
 
-def only_known_hooks(config: pytest.Config) -> bool:
+def only_known_hooks(config: pytest.Config, names: tuple[str, ...] = _HOOKS_AROUND_A_TEST) -> bool:
     quiet = set(_QUIET_PLUGINS)
     if config.pluginmanager.has_plugin("timeout") and not _has_timeout(config):
         quiet.add("pytest_timeout")
-    hooks = (hook for name in _HOOKS_AROUND_A_TEST for hook in getattr(config.hook, name).get_hookimpls())
+    hooks = (hook for name in names for hook in getattr(config.hook, name).get_hookimpls())
     return all(hook.function.__module__.partition(".")[0] in quiet for hook in hooks)
 
 
