@@ -8,7 +8,7 @@ cannot be seen into makes the state unknown, and then they all do. The traps `ca
 
 import random
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from gc import get_referents
 from operator import is_
 from types import FunctionType, ModuleType
@@ -21,7 +21,7 @@ from .paths import Project
 from .state_kinds import BOOKKEEPING, UNWATCHED_MODULES, ambient, show, way_of
 from .undoing import CACHE, put_back
 
-_CHUNK = 128
+_CHUNK = 64
 _MOST_WATCHED = 300_000
 _SCALARS = frozenset(map(id, (int, str, float, bool, bytes, type(None))))
 _getstate, _setstate = random.getstate, random.setstate
@@ -37,6 +37,7 @@ class _Chunk:
     def __init__(self, items: list[Any]) -> None:
         self.items = items
         self.contents = [_contents(item) for item in items]
+        self.each = [get_referents(item) for item in items]
         self.referents = get_referents(*items)
 
 
@@ -74,7 +75,7 @@ class GlobalState:
         self._refresh()
         changes: list[Any] = [self._modules[name] for name in sorted(self._modules.keys() - self._known_modules)]
         self._known_modules = dict(self._modules)
-        for chunk, at, now in self._changed():
+        for chunk, at, now in self._changed(self._chunks, update=True):
             item, old = chunk.items[at], chunk.contents[at]
             changes += [item, len(now)]
             for index, new in enumerate(now):
@@ -117,11 +118,12 @@ class GlobalState:
             for name in self._modules.keys() - self._known_modules:
                 del sys.modules[name], self._modules[name]
                 self._names.discard(name)
-            changed = [(chunk.items[at], chunk.contents[at]) for chunk, at, _ in self._changed(update=False)]
+            found = list(self._changed(self._chunks, update=False))
+            changed = [(chunk.items[at], chunk.contents[at]) for chunk, at, _ in found]
             changed += [(item.data, old) for item, _, old in self._weak if not _same(_contents(item.data), old)]
             if changed and not (put_back(changed, self._owners, self._slots) and settle()):
                 return False
-            if changed and any(self._changed(update=False)):
+            if any(self._changed({chunk for chunk, _, _ in found}, update=False)):
                 return False
             return (
                 all(show(item) == shown for item, shown in self._shown)
@@ -143,14 +145,17 @@ class GlobalState:
                 self._modules[name] = module
         self._names = set(sys.modules)
 
-    def _changed(self, update: bool = True) -> Iterator[tuple[_Chunk, int, list[Any]]]:
-        """Each container that has changed, and what it holds now."""
-        for chunk in self._chunks:
+    def _changed(self, chunks: Iterable[_Chunk], update: bool) -> Iterator[tuple[_Chunk, int, list[Any]]]:
+        """Each container that has changed, and what it holds now. With `update`, it will not be given again."""
+        for chunk in chunks:
             if not _same(referents := get_referents(*chunk.items), chunk.referents):
-                now = map(_contents, chunk.items)
-                found = [(chunk, at, held) for at, held in enumerate(now) if not _same(held, chunk.contents[at])]
+                each = list(map(get_referents, chunk.items))
+                moved = (
+                    (at, _contents(chunk.items[at])) for at, now in enumerate(each) if not _same(now, chunk.each[at])
+                )
+                found = [(chunk, at, held) for at, held in moved if not _same(held, chunk.contents[at])]
                 if update or not found:
-                    chunk.referents = referents
+                    chunk.referents, chunk.each = referents, each
                 yield from found
 
     def _weak_entries(self, mapping: Any) -> list[Any]:

@@ -1,5 +1,6 @@
 """A run of some cases with a patch, seen from inside its process."""
 
+import gc
 import sys
 import threading
 from _thread import _count as running_threads
@@ -180,6 +181,7 @@ class TrialRun(Running):
         is_restored = program.state.undo(program.harness.rewind)
         if is_restored:
             program.tidy()
+            gc.freeze()  # what is left is pytest's own, and need not be looked through again
         self.guard.is_paused = False
         return is_restored
 
