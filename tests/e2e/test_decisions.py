@@ -54,9 +54,9 @@ def test_a_long_suite_that_misses_a_leap_year_is_not_accepted(decide):
     assert result["p_success"] < 0.8
 
 
-def test_five_tests_repeated_200_times_count_as_five(decide, project):
+def test_five_tests_repeated_200_times_count_as_five(decide):
     _, result = decide("tariff.py -- test_tariff.py")
-    assert (result["evidence_kind"], result["tests"]) == ("suite", 5 if "case_inputs" in project.meta() else 1)
+    assert (result["evidence_kind"], result["tests"]) == ("suite", 5)
 
 
 def test_a_correct_search_with_equivalent_mutants_is_accepted_after_a_campaign(decide, project):
