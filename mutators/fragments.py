@@ -8,6 +8,7 @@ import dataclasses
 from collections.abc import Iterator
 from functools import cache
 from itertools import accumulate
+from typing import Any
 
 import libcst as cst
 from libcst.metadata import MetadataWrapper, PositionProvider
@@ -33,7 +34,8 @@ def parse_fragment(text: str, around: Surroundings) -> Fragment:
     if module.code != source:
         raise ValueError("libcst does not reproduce its layout")
     root = _root(module, is_expression)
-    ranges = MetadataWrapper(module, unsafe_skip_copy=True).resolve(PositionProvider)
+    # `resolve` would also rebuild the whole tree, for providers that we do not use.
+    ranges: Any = PositionProvider()._gen(MetadataWrapper(module, unsafe_skip_copy=True))
     starts = list(accumulate((len(line) + 1 for line in source.split("\n")), initial=-len(prefix)))
 
     def span(node: cst.CSTNode) -> tuple[int, int]:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cache
 from itertools import zip_longest
 from types import CodeType
 from zlib import crc32
@@ -14,6 +15,9 @@ MOST_PER_LOCATION = 12
 """A table of a thousand strings is still one location, and a sample of its mutants stands for it."""
 
 
+_is_subclass = cache(issubclass)  # libcst's nodes are abstract classes, for which this is slow
+
+
 def mutants_of(
     text: str, around: Surroundings, operators: Sequence[Operator], fits: Callable[[str], bool]
 ) -> list[tuple[str, Edit]]:
@@ -21,7 +25,7 @@ def mutants_of(
     fragment = parse_fragment(text, around)
     queues = []
     for operator in operators:
-        nodes = (node for node in fragment.spans if isinstance(node, operator.nodes))
+        nodes = (node for node in fragment.spans if _is_subclass(type(node), operator.nodes))
         edits = [edit for node in nodes for edit in operator.edits(node, fragment)]
         edits.sort(key=lambda edit: crc32(ascii(edit).encode()))
         queues.append([(operator.name, edit) for edit in edits])

@@ -13,7 +13,7 @@ from typing import Literal
 from ..core.errors import TargetError
 from ..core.log import log
 from ..core.model import Case, CaseSet, case_set
-from ..runtime.protocol import FAILED, PASSED, SPARE_MEMORY, STARTUP, BaselineRequest, Brief, Facts, Rules
+from ..runtime.protocol import FAILED, PASSED, SPARE_MEMORY, BaselineRequest, Brief, Facts, Rules
 from .run import Run
 from .shared_files import rules_from, sharing_cases
 from .timeouts import NO_LIMITS
@@ -125,7 +125,7 @@ class Unchanged:
         ]
         rules = rules_from(runs)
         sharing = frozenset(sharing_cases(runs, rules))
-        linked = frozenset(first.linked) | (sharing - {STARTUP})
+        linked = frozenset(first.linked) | {case for case in sharing if case >= 0}
         numbers = range(len(cases))
         stateful = {case for case in numbers if marked.seen[case].get("stateful", True)} | linked
         assert first.done and marked.done

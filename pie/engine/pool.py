@@ -8,7 +8,7 @@ from contextlib import closing
 from time import monotonic
 
 from .context import Context
-from .schedule import SCREENING_SHARE, Task, Trying
+from .schedule import Task, Trying, screening_seconds
 from .trials import Finding, TrialRunner
 from .worker import StoppedError
 
@@ -22,7 +22,7 @@ def run_locally(
     """Findings as they arrive, and None now and then. Past the deadline, or when the caller stops reading, it stops."""
     waiting = deque(tasks)
     found: queue.SimpleQueue[Finding | BaseException | None] = queue.SimpleQueue()
-    screening_ends = monotonic() + SCREENING_SHARE * ((deadline or 0) - monotonic())
+    screening_ends = monotonic() + screening_seconds((deadline or 0) - monotonic())
 
     def work(context: Context) -> None:
         try:

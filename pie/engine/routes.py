@@ -8,7 +8,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from ..runtime.protocol import STAGES, STARTUP, Patch, Skipping, TrialRequest
+from ..runtime.protocol import SHUTDOWN, STAGES, STARTUP, Patch, Skipping, TrialRequest
 from .context import Context, is_on
 from .run import Run
 from .selection import Selection
@@ -58,7 +58,8 @@ class Route:
         """Alone, and with the shared files put back afterwards, if any of its cases uses them."""
         context, selection = self.context, attempt.selection
         sharing, use = context.baseline.sharing, context.worker.use
-        used = sharing.intersection((*selection.prelude, *selection.cases, *[STARTUP] * self.is_cold))
+        outside = [STARTUP] * self.is_cold + [SHUTDOWN] * selection.is_whole
+        used = sharing.intersection((*selection.prelude, *selection.cases, *outside))
         if not used - selection.optional:
             run = use(self.stage, self.quick, lambda server: self._run(server, attempt))
             if not (run.blocked and sharing):

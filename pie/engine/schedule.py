@@ -12,8 +12,6 @@ from .selection import Suite, cheapest
 FIRST_LOOK = 12
 _ENOUGH_AT_FIRST = 0.5
 _SCREENED_CASES = 4
-SCREENING_SHARE = 0.3
-"""Of the time that a budget leaves for trials."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +48,11 @@ def size_of(task: Task) -> int:
     if isinstance(task, Proving):
         return sum(len(faults) for _, faults in task.locations)
     return len(task.faults) if isinstance(task, Trying) and not task.screen else 0
+
+
+def screening_seconds(seconds_left: float) -> float:
+    """How much of a budget goes to quick verdicts. The rest gives the fair sample, which needs whole locations."""
+    return max(0.25 * seconds_left, min(0.6 * seconds_left, 6.0))
 
 
 def looks_for(sample: int | None) -> tuple[int, ...]:

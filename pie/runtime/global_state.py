@@ -9,6 +9,7 @@ cannot be seen into makes the state unknown, and then they all do. The traps `ca
 import random
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from ctypes import string_at
 from gc import get_referents
 from operator import is_
 from types import FunctionType, ModuleType
@@ -21,7 +22,7 @@ from .paths import Project
 from .state_kinds import BOOKKEEPING, UNWATCHED_MODULES, ambient, show, way_of
 from .undoing import CACHE, put_back
 
-_CHUNK = 64
+_CHUNK = 128
 _MOST_WATCHED = 300_000
 _SCALARS = frozenset(map(id, (int, str, float, bool, bytes, type(None))))
 _getstate, _setstate = random.getstate, random.setstate
@@ -38,7 +39,7 @@ class _Chunk:
         self.items = items
         self.contents = [_contents(item) for item in items]
         self.each = [get_referents(item) for item in items]
-        self.referents = get_referents(*items)
+        self.addresses = _addresses(items)
 
 
 class GlobalState:
@@ -148,14 +149,14 @@ class GlobalState:
     def _changed(self, chunks: Iterable[_Chunk], update: bool) -> Iterator[tuple[_Chunk, int, list[Any]]]:
         """Each container that has changed, and what it holds now. With `update`, it will not be given again."""
         for chunk in chunks:
-            if not _same(referents := get_referents(*chunk.items), chunk.referents):
+            if (addresses := _addresses(chunk.items)) != chunk.addresses:
                 each = list(map(get_referents, chunk.items))
                 moved = (
                     (at, _contents(chunk.items[at])) for at, now in enumerate(each) if not _same(now, chunk.each[at])
                 )
                 found = [(chunk, at, held) for at, held in moved if not _same(held, chunk.contents[at])]
                 if update or not found:
-                    chunk.referents, chunk.each = referents, each
+                    chunk.addresses, chunk.each = addresses, each
                 yield from found
 
     def _weak_entries(self, mapping: Any) -> list[Any]:
@@ -255,6 +256,15 @@ class GlobalState:
             self._found += watched
             self._owners |= dict.fromkeys(map(id, watched), module)
         return []
+
+
+def _addresses(items: list[Any]) -> bytes:
+    """Of all that the items refer to, read from a tuple's own memory, which is several times quicker than `is`.
+
+    Equal addresses mean the same objects, since `_Chunk.each` keeps the earlier ones alive.
+    """
+    referents = tuple(get_referents(*items))
+    return string_at(id(referents) + tuple.__basicsize__, len(referents) * tuple.__itemsize__)
 
 
 def _same(now: list[Any], before: list[Any]) -> bool:
