@@ -26,7 +26,8 @@ _FIXED = names(
     "Pattern Match code getset_descriptor member_descriptor wrapper_descriptor method_descriptor _tuplegetter "
     "classmethod_descriptor GenericAlias UnionType TypeVar ParamSpec TypeVarTuple TypeAliasType Union _abc_data "
     "ReferenceType CallableProxyType ProxyType itemgetter attrgetter methodcaller Struct TextIOWrapper "
-    "FileIO BufferedRandom BufferedWriter BufferedReader ufunc _ArrayFunctionDispatcher NoDefaultType traceback frame PyCapsule"
+    "FileIO BufferedRandom BufferedWriter BufferedReader "
+    "ufunc _ArrayFunctionDispatcher NoDefaultType traceback frame PyCapsule"
 )
 _SHOWN = names(
     "bytearray StringIO BytesIO ndarray count lock RLock Random ContextVar list_iterator tuple_iterator range_iterator"
