@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import geometric_mean
 
 from corpus import PROJECTS, Cost, Project, timed
 
@@ -38,12 +39,17 @@ def run_mutmut(project: Project, cache: Path) -> tuple[Cost, int]:
     return cost, sum(code not in MUTMUT_NOT_RUN for codes in results for code in codes.values())
 
 
+def pie_command(project: Project, cache: Path, *options: str) -> list[str | Path]:
+    python = environment(cache) / "bin" / "python"
+    run = ["run", project.source, "--jobs", "2", "--python", python, *options, "--", *project.pytest]
+    return [sys.executable, "-P", "-m", "pie", *run]
+
+
 def run_pie(project: Project, cache: Path) -> tuple[Cost, int, str]:
     folder, python = project.copy(cache, "pie"), environment(cache) / "bin" / "python"
-    command = [sys.executable, "-P", "-m", "pie", "run", project.source, "--jobs", "2", "--python", python]
-    cost = timed([*command, "--", *project.pytest], folder, PYTHONPATH=project.path)
+    cost = timed(pie_command(project, cache), folder, PYTHONPATH=project.path)
     analysis = pie.load(root=folder)
-    again = timed([*command, "--", *project.pytest], folder, PYTHONPATH=project.path)
+    again = timed(pie_command(project, cache), folder, PYTHONPATH=project.path)
     plain = timed([python, "-m", "pytest", *project.pytest], project.copy(cache, "plain"), PYTHONPATH=project.path)
     mutants = analysis.summary.mutants
     notes = (
@@ -75,11 +81,12 @@ def main() -> None:
             runs["mutmut"].append(run_mutmut(PROJECTS[name], args.cache))
             show(name, "mutmut", *runs["mutmut"][-1])
     if not args.alone:
-        (seconds, mutants), (their_seconds, theirs) = (
-            (sum(cost.seconds for cost, _ in rows), sum(count for _, count in rows)) for rows in runs.values()
-        )
-        print(f"Wall time: {seconds / their_seconds:.2f} of mutmut's (target: at most 0.5)")
-        print(f"Mutants a second: {mutants / seconds / (theirs / their_seconds):.1f} times mutmut's (target: 3)")
+        pairs = list(zip(runs["pie"], runs["mutmut"], strict=True))
+        rates = [count / cost.seconds / (theirs / their_cost.seconds) for (cost, count), (their_cost, theirs) in pairs]
+        slowest = max(cost.seconds / their_cost.seconds for (cost, _), (their_cost, _) in pairs)
+        each = ", ".join(f"{rate:.1f}" for rate in rates)
+        print(f"Mutants a second: {geometric_mean(rates):.1f} times mutmut's (target: 6); {each} (target: 3 on each)")
+        print(f"Wall time: at most {slowest:.2f} of mutmut's (target: 1)")
 
 
 if __name__ == "__main__":

@@ -127,13 +127,15 @@ def environment_without_pie(folder, python):
 
 def find_python(version):
     beside = glob.glob(os.path.join(os.path.dirname(sys.base_prefix), f"{version}.*", "bin", "python"))
-    for python in filter(None, [*beside, shutil.which(f"python{version}")]):
+    for python in filter(
+        None, [*beside, shutil.which(f"python{version}"), os.environ.get(f"PYTHON{version.replace('.', '')}")]
+    ):
         if subprocess.run([python, "-c", ""], capture_output=True).returncode == 0:
             return python
     pytest.skip(f"there is no Python {version} here")
 
 
-@pytest.mark.parametrize("version", ["3.11", "3.12", "3.13"])
+@pytest.mark.parametrize("version", ["3.11", "3.12", "3.13", "3.14", "3.15"])
 def test_editable_project_in_another_python_gives_the_same_results(project, tmp_path, version):
     site = environment_without_pie(tmp_path / "env", find_python(version))
     (site / "editable.pth").write_text(str(project.root / "src"))
@@ -182,3 +184,10 @@ def test_demo_runs_from_a_wheel_that_has_one_package(project, tmp_path):
     diagnoses = results["summary"]["diagnoses"]
     assert diagnoses["unexecuted"] == diagnoses["unmeasured"] == 0
     assert min(diagnoses[cause] for cause in ("uninfected", "masked", "unchecked", "exposed")) > 0
+
+
+@pytest.mark.skipif(sys.version_info < (3, 15), reason="pie parses with its own Python")
+def test_unpacking_in_a_generator_expression_is_measured(project):
+    source = "def flat(rows):\n    return (*row for row in rows)\n"
+    tests = "import m\ndef test():\n    assert list(m.flat([[1], [2]])) == [1, 2]\n"
+    assert project.write({"m.py": source, "test_m.py": tests}).run().at(2)["diagnosis"] == "exposed"

@@ -72,8 +72,8 @@ def test_dead_worker_is_replaced_and_a_second_run_is_refused(project):
     process.send_signal(signal.SIGSTOP)
     try:
         assert "already running" in project.pie("run", code=2).stderr
-        for station in psutil.Process(process.pid).children():
-            station.kill()
+        for server in psutil.Process(process.pid).children():
+            server.kill()
     finally:
         process.send_signal(signal.SIGCONT)
     process.communicate(timeout=120)
@@ -102,3 +102,38 @@ def test_unreadable_store_is_named_and_left_alone(project, slug):
     for command in (["run"], ["explain", "m.py:2"]):
         assert f"[{slug}]" in project.pie(*command, code=2).stderr
     assert path.read_bytes() == before
+
+
+def test_ctrl_c_during_the_baseline_ends_at_once_and_keeps_the_stored_results(project):
+    before = project.write(
+        {"m.py": "def f1(x):\n    return -x\n", "test_m.py": "import m\ndef test():\n    m.f1(1)\n"}
+    ).run()
+    project.write({"conftest.py": "import time\nopen('started', 'w').close()\ntime.sleep(600)\n"})
+    process = start(project, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    while not (project.root / "started").exists():
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.01)
+    helpers = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(signal.SIGINT)
+    _, errors = process.communicate(timeout=60)
+    assert process.returncode == 130 and "Traceback" not in errors and not any(map(is_alive, helpers))
+    assert project.json("report")["locations"] == before["locations"]
+
+
+def test_internal_error_gives_one_line_and_leaves_the_traceback_in_the_log(project, tmp_path):
+    plugin = tmp_path / "broken-1.dist-info"
+    plugin.mkdir()
+    (plugin / "METADATA").write_text("Name: broken\nVersion: 1\n")
+    (plugin / "entry_points.txt").write_text("[pie.mutators]\nbroken = broken:Broken\n")
+    operator = "class Broken(pie.Operator):\n    name, nodes = 'broken', (libcst.Return,)\n"
+    (tmp_path / "broken.py").write_text(f"import libcst, pie\n{operator}    def edits(self, *given):\n        1 / 0\n")
+    last = project.write(FILES).pie("run", code=3, env={"PYTHONPATH": str(tmp_path)}).stderr.splitlines()[-1]
+    assert last.startswith("pie: internal error (ZeroDivisionError") and ".pie/run.log" in last
+    assert "Traceback" in (project.root / ".pie" / "run.log").read_text()
+
+
+def test_timeout_scales_the_limit_past_which_a_test_has_hung(project):
+    source = "import time\n\ndef f(short, long):\n    time.sleep(short)\n"
+    project.write({"m.py": source, "test_m.py": "import m\ndef test():\n    m.f(0, 0.9)\n"})
+    assert project.run().mutant(4, "long")["verdict"] == "hidden"
+    assert project.run("--timeout", "0.25").mutant(4, "long")["reason"] == "hung"
