@@ -38,7 +38,8 @@ def record(tmp_path, monkeypatch):
             where = (id, path, line, function, "assign", (line, 0), (line, 5))
             locations.append(Location(*where, "x = 1", False, True, mutants, (Perturbation(f"{id}.p", "zero"),)))
             record.executed[id] = ran
-            record.trials |= {fault.id: Trial(fault.id, "revealed", *[ran] * 5) for fault in locations[-1].faults}
+            verdict = "revealed" if ran else "unexecuted"
+            record.trials |= {fault.id: Trial(fault.id, verdict, *[ran] * 5) for fault in locations[-1].faults}
             if not is_revealed:
                 record.trials[f"{id}.2"] = Trial(f"{id}.2", "hidden", ran, ran, 0, ran, ran)
         text = "x = 1\n" * len(statements)
