@@ -4,12 +4,13 @@ import ast
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ..advice.edits import Change, change_of
 from ..core.model import Location, Mutant
 from ..estimates.analysis import Analysis
 from ..estimates.locations import FaultResult
-from ..estimates.worth import is_metadata, low_value
+from ..estimates.worth import is_metadata, low_value, worth
 from .runtime.protocol import Program
 
 _MANY_MET = 600
@@ -72,6 +73,11 @@ class Goal:
     waiting: list[Program] = field(default_factory=list)
     """The programs to compare next."""
 
+    @cached_property
+    def priority(self) -> float:
+        """From 0 to 1. Code that no test runs needs no search to be noticed, so it gets less of one."""
+        return (0.25 + 0.75 * worth(self.location, self.mutant)) * (1 if self.is_executed else 0.3)
+
     @property
     def is_probably_equivalent(self) -> bool:
         """Many programs met it, and either many were compared or none infected it.
@@ -120,6 +126,9 @@ def goals_among(mutants: Passing) -> list[Goal]:
     for location, one in mutants:
         change = change_of(location, one.fault)
         edited = Constants.of(_around(change) if change else [])
+        if change and one.fault.operator == "string" and isinstance(change.new, ast.Constant):
+            # An input that holds the mutant's own misspelling would make an absurd test.
+            edited = Constants(edited.numbers, [text for text in edited.texts if text != change.new.value])
         if change and one.fault.operator == "regex":
             pair = [node.value for node in (change.old, change.new) if isinstance(node, ast.Constant)]
             edited = Constants(patterns=[text for text in pair if isinstance(text, str)])

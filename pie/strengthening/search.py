@@ -89,8 +89,7 @@ class Search:
             cause = "The project cannot be imported outside pytest, or its import writes or connects outside it."
             raise TargetError("import-fails", cause, "Check that `python -c 'import PACKAGE'` works in its folder.")
         self._surface: Surface = described[-1]
-        self._workers.imports = self._surface["imports"]
-        self._workers.restart()
+        self._workers.preload(self._surface)
         self._probed: dict[str, str] = {}
         for path, text in probed(self._files, self._goals).items():
             self._probed |= self._workers.edit(path, text)
@@ -99,7 +98,7 @@ class Search:
             if not at_import or goal.statements & at_import[0][0]:  # any program may see what the import left
                 goal.statements, goal.has_probe = frozenset(), False
         known = Constants.of(step(text).node for program in seeds for text in program)
-        patterns = self._surface["patterns"]
+        patterns = [pattern for pattern, _ in self._surface["patterns"]]
         self._arguments = Arguments(self._surface, self._random)
         self.comparer = Comparer(self._workers, self._files, Shrinker(self._arguments, known))
         self.comparer.check_for_state(sample)
@@ -126,8 +125,10 @@ class Search:
 
     def _candidates(self, by_function: list[list[Goal]], count: int) -> Iterator[Candidate]:
         random = self._random
-        for _ in range(count):
-            goal = random.choice(random.choice(by_function) if random.random() < 0.5 else self.open)
+        # A function with many goals gets more programs, but not in proportion: one find often reveals several.
+        goals = [goal for own in by_function for goal in own]
+        weights = [goal.priority / len(own) ** 0.5 for own in by_function for goal in own]
+        for goal in random.choices(goals, weights, k=count):
             nearest = goal.approach or random.sample(sorted(goal.statements), len(goal.statements))
             sources = [
                 self._infecting[goal.number],
@@ -215,13 +216,7 @@ class Search:
             kept[self._random.randrange(most)] = item
 
     def _compare(self) -> None:
-        # A goal that has resisted many programs waits for a full batch, since each batch costs an import.
-        due = [
-            goal
-            for goal in self.open
-            if len(goal.waiting) > min(_MOST_WAITING - 1, goal.compared // 8) or (goal.waiting and self._round % 4 == 3)
-        ]
-        due.sort(key=lambda goal: (not goal.is_executed, goal.compared // 200))
+        due = sorted(filter(self._is_due, self.open), key=lambda goal: -goal.priority / (200 + goal.compared))
         for goals in _chunks(due, 40):
             programs = dict.fromkeys(one for goal in goals for one in goal.waiting if one not in self.comparer.outcomes)
             self.comparer.observe(list(programs))
@@ -229,6 +224,14 @@ class Search:
                 self._after_step()
             self.settle()
         self.comparer.outcomes.clear()
+
+    def _is_due(self, goal: Goal) -> bool:
+        """Each batch costs an import, so a goal that has resisted many programs waits for a fuller one, and longer."""
+        pause = min(8, 1 + int(goal.compared / 150 / goal.priority))
+        is_worth_it = len(goal.waiting) > min(_MOST_WAITING - 1, goal.compared // 8) or self._round % 4 == 3
+        return (
+            bool(goal.waiting) and is_worth_it and (self._round % pause == 0 or self._round == _ROUNDS_BEFORE_CONSTANTS)
+        )
 
     def _compare_one(self, goal: Goal) -> None:
         def is_near(draft: Draft) -> bool:

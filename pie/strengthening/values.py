@@ -64,17 +64,18 @@ class Values:
         pieces = _PIECE.findall(value) or [""]
         at = random.randrange(len(pieces))
         numerals = [index for index, piece in enumerate(pieces) if piece.isascii() and piece.isdigit()]
+        gap = " " * (" " in value and random.random() < 0.7)  # a text of words gets a whole word
         if random.random() < 0.3 and (swapped := self._swapped(value)):
             return swapped
-        match random.randrange(14):
+        match random.randrange(15):
             case 0 | 1:
                 return self.piece()
             case 2:
-                return value + self.piece()
+                return value + gap + self.piece()
             case 3:
-                return self.piece() + value
-            case 4:
-                pieces.insert(at, self.piece())
+                return self.piece() + gap + value
+            case 4 | 13:
+                pieces.insert(at, gap + self.piece() + gap)
             case 5:
                 pieces[at] = self.piece()
             case 6:

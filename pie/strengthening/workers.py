@@ -20,7 +20,7 @@ from ..engine.workspace import Workspace, write_first
 from ..runtime.protocol import Rules, records
 from ..targets.pytest_suite import PytestSuite
 from .runtime.clock import CLOCKS
-from .runtime.protocol import Program, Request, Start, Suite
+from .runtime.protocol import Program, Request, Start, Suite, Surface
 
 _SCRIPT = Path(__file__).parent / "runtime" / "start.py"
 _LONGEST_REQUEST = 20.0
@@ -47,7 +47,7 @@ class Workers:
         self.jobs = jobs
         self.deadline = float("inf")
         """After this time, a request raises `OutOfTime`."""
-        self.imports: list[str] = []
+        self._preloaded: Start = {"imports": [], "patterns": []}
         self._root, self._meta, self._own = root, record.meta, scratch / "own"
         (self._own / "tmp").mkdir(parents=True)
         copy_project(root, self.copy, scratch)
@@ -118,15 +118,17 @@ class Workers:
             found += [*answers[1:], None] if answers else [None] * len(programs)
         return found[: len(programs)]
 
-    def restart(self) -> None:
-        """Ends the processes. A later request starts new ones."""
+    def preload(self, surface: Surface) -> None:
+        """Ends the processes. Those that later requests start have done the slow part of the project's import."""
+        self._preloaded = {"imports": surface["imports"], "patterns": surface["patterns"]}
         for server in self._servers:
             server.stop()
 
     def close(self) -> None:
         """Also makes the requests of other threads fail at once."""
         self.deadline = 0
-        self.restart()
+        for server in self._servers:
+            server.stop()
 
     def start_server(self, files: Path, hash_seed: int) -> Process:
         # An invented argument gets less room than the tests had: no address, no command, no path outside the copy.
@@ -134,7 +136,7 @@ class Workers:
             kind: [self._moved(item) for item in items if item.startswith(str(self._root) + os.sep)]
             for kind, items in self._meta["rules"].items()
         }
-        start: Start = {"module": "serving", "suite": self._suite, "imports": self.imports}
+        start: Start = {"module": "serving", "suite": self._suite, **self._preloaded}
         start |= {"journal": f"{files}.journal", "request": f"{files}.request"}
         return self._start(start, rules | {"commands": []}, hash_seed, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 

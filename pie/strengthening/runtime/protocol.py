@@ -64,6 +64,7 @@ class Start(TypedDict, total=False):
     """For a server."""
     request: str
     imports: list[str]
+    patterns: list[tuple[str, int]]
 
 
 class Request(TypedDict, total=False):
@@ -115,6 +116,7 @@ class Surface(TypedDict):
     kinds: dict[str, Kind]
     constants: dict[str, str]
     """The symbols of public texts and numbers, with their literals."""
-    patterns: list[str]
+    patterns: list[tuple[str, int]]
+    """The regular expressions that it compiles, with their flags."""
     imports: list[str]
     """The other modules that importing the project loads."""

@@ -96,11 +96,13 @@ class Server:
                 import_module(name)
         return Names([name for name in self._modules if name in sys.modules])
 
-    def preload(self, names: list[str]) -> None:
-        """Imports the libraries that the project needs, which then cost the forks nothing."""
+    def preload(self, names: list[str], patterns: list[tuple[str, int]]) -> None:
+        """Imports the libraries that the project needs and compiles its patterns, which then cost the forks nothing."""
         for name in names:
             with suppress(Exception, SystemExit):
                 import_module(name)
+        for pattern in patterns:
+            re.compile(*pattern)
         for name in self._modules:  # a library may have imported the project in turn
             sys.modules.pop(name, None)
 
@@ -149,7 +151,7 @@ def main(start: Start) -> None:
     warnings.simplefilter("ignore")
     sys.path[:] = start["suite"]["path"]
     server = Server(start)
-    server.preload(start["imports"])
+    server.preload(start["imports"], start["patterns"])
     gc.disable()
     while os.read(orders, 1):
         request = read_first(start["request"])

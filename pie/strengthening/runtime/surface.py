@@ -38,7 +38,7 @@ def describe(names: Names, imports: list[str]) -> Surface:
         "offered": offered,
         "kinds": kinds,
         "constants": _constants(names),
-        "patterns": [key[1] for key in getattr(re, "_cache", ()) if isinstance(key[1], str)],
+        "patterns": [(key[1], int(key[2])) for key in getattr(re, "_cache", ()) if isinstance(key[1], str)],
         "imports": imports,
     }
 
