@@ -1,15 +1,17 @@
 """The comment that names the faults which a written test reveals."""
 
+import ast
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from ..advice.edits import Change
 from .goals import Goal
 
 _WIDTH = 94
 _FAULTS_NAMED = 2
-_WHOLE = 30
-"""A statement of this length is quoted whole. Of a longer one, the words around the edit are."""
+_WHOLE = 36
+"""A statement of this length is quoted whole. Of a longer one, the largest such part around the edit is."""
 _LONGEST = 56
 _WORD = re.compile(r"\w+|\s+|.")
 
@@ -27,7 +29,10 @@ def _edit(goal: Goal) -> str:
     old, new = (" ".join(text.split()) for text in (goal.location.text, goal.location.mutated(goal.mutant)))
     if goal.mutant.operator == "statement-deletion":
         return f"`{_cut(old)}` is left out"
-    if max(len(old), len(new)) > _WHOLE:
+    if max(len(old), len(new)) > _WHOLE and goal.change:
+        pairs = list(_enclosing(goal.change))
+        old, new = next((pair for pair in pairs if max(map(len, pair)) <= _WHOLE), pairs[-1])
+    if max(len(old), len(new)) > _LONGEST:
         olds, news = _WORD.findall(old), _WORD.findall(new)
         same = _shared(olds, news)
         before, after = max(0, same - 4), max(0, _shared(olds[same:][::-1], news[same:][::-1]) - 3)
@@ -37,6 +42,15 @@ def _edit(goal: Goal) -> str:
         )
     what = "the default " * (goal.location.kind == "default")
     return f"{what}`{_cut(old)}` becomes `{_cut(new)}`"
+
+
+def _enclosing(change: Change) -> Iterator[tuple[str, str]]:
+    """Each expression around the edit, without it and with it, from the outermost."""
+    new = change.mutated
+    for parent, old in zip((None, *change.path), change.path, strict=False):
+        if parent:
+            new = list(ast.iter_child_nodes(new))[list(ast.iter_child_nodes(parent)).index(old)]
+        yield ast.unparse(old).strip(), ast.unparse(new).strip()
 
 
 def _shared(one: list[str], other: list[str]) -> int:

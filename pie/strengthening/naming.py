@@ -39,6 +39,8 @@ def variable_name(value: ast.expr, taken: Collection[str]) -> str:
     callee = _name_of(value.func) if isinstance(value, ast.Call) else ""
     if isinstance(value, ast.Call) and VARIABLE.fullmatch(getattr(value.func, "id", "")):
         name = "function" if any(isinstance(one, ast.Lambda | ast.Name) for one in value.args) else "result"
+    elif any(getattr(one, "id", "") == "tmp_path" for one in ast.iter_child_nodes(value)):
+        name = "path"
     elif callee[:1].isupper():
         name = snake(callee)
     else:

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from itertools import count
 
 from ..source.text import Lines, parse
-from .runtime.protocol import VARIABLE, Program
+from .runtime.protocol import VARIABLE, Program, free_names
 
 _UNUSED_NUMBERS = count(10_000)
 
@@ -66,8 +66,7 @@ def step(text: str) -> Step:
             binds = name
         case _:
             binds = getattr(node, "name", "")
-    uses = {one.id for one in ast.walk(node) if isinstance(one, ast.Name) and isinstance(one.ctx, ast.Load)}
-    return Step(text, node, binds, frozenset(uses))
+    return Step(text, node, binds, frozenset(free_names(node)))
 
 
 def new_variable() -> str:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
+from itertools import accumulate
 from random import Random
 from typing import TypeVar
 
@@ -22,7 +23,8 @@ from .shrinking import Shrinker
 from .variation import Candidate, Variation
 from .workers import Recording, Workers
 
-_MOST_SEEDS = 1500
+_MOST_SEED_TEXT = 400_000
+_MOST_TESTS = 2000
 _MOST_WAITING = 60
 _MOST_PARENTS = 40
 _DRAFTS_TRIED = 25
@@ -78,9 +80,12 @@ class Search:
 
     def _prepare(self, recording: Recording) -> list[Program]:
         wholes = list(dict.fromkeys(canonical(program) for program in recording.programs if program))
+        wholes = self._random.sample(wholes, min(len(wholes), _MOST_TESTS))
         pieces = [canonical(part) for program in wholes for part in independent_parts(program)]
         seeds = list(dict.fromkeys([*pieces, *(program for program in wholes if len(program) <= 12)]))
-        seeds = self._random.sample(seeds, min(len(seeds), _MOST_SEEDS))
+        self._random.shuffle(seeds)
+        sizes = accumulate(map(size, seeds))
+        seeds = [program for program, total in zip(seeds, sizes, strict=True) if total < _MOST_SEED_TEXT]
         sample = seeds[:100]
         described = self._workers.answers({"task": "describe", "programs": sample})
         if len(described) < len(sample) + 2:  # one of them was fatal
@@ -97,7 +102,7 @@ class Search:
         for goal in self._goals:
             if not at_import or goal.statements & at_import[0][0]:  # any program may see what the import left
                 goal.statements, goal.has_probe = frozenset(), False
-        known = Constants.of(step(text).node for program in seeds for text in program)
+        known = Constants.of(step(text).node for text in dict.fromkeys(text for program in seeds for text in program))
         patterns = [pattern for pattern, _ in self._surface["patterns"]]
         self._arguments = Arguments(self._surface, self._random)
         self.comparer = Comparer(self._workers, self._files, Shrinker(self._arguments, known))

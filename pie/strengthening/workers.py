@@ -36,6 +36,7 @@ class Recording:
     programs: list[Program]
     """One for each test that ran."""
     seconds: float
+    """About what a plain run of those tests takes, which rewrites them too, but faster."""
     is_whole: bool
 
 
@@ -87,7 +88,8 @@ class Workers:
             for _ in range(1 if clock else self.jobs):
                 self._servers.append(server := _Server(self, self._own / f"server{len(self._servers)}", clock))
                 idle.put(server)
-        return Recording(self._suite, programs, time.monotonic() - started, ("done", True) in found)
+        taken = time.monotonic() - started - 0.7 * sum(value for kind, value in found if kind == "rewriting")
+        return Recording(self._suite, programs, taken, ("done", True) in found)
 
     def edit(self, path: str, text: str) -> dict[str, str]:
         """For `Request.edits`: the project's file is to have this text."""

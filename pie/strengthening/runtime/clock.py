@@ -38,7 +38,7 @@ class Clock:
 
     def install(self) -> None:
         """For good: call it in a process that ends after its task, before the project is imported."""
-        os.environ["TZ"] = self._zone
+        os.environ.update(TZ=self._zone, COLUMNS=str(80 - 7 * self._number))  # nor may the terminal's width matter
         if hasattr(time, "tzset"):
             time.tzset()
         for name in ("time", "monotonic", "perf_counter", "process_time"):

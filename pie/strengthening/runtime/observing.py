@@ -2,7 +2,9 @@
 
 import datetime
 import io
+import os
 import re
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from dis import opmap
 from functools import cached_property, partial
@@ -26,7 +28,7 @@ class Observer:
     def __init__(self, names: Names, files: frozenset[str], scratch: str) -> None:
         self._names = names
         self._files = files
-        self._scratch = scratch
+        self._places = [folder for folder in (scratch, os.path.expanduser("~"), sys.prefix) if len(folder) > 4]
         self._attributes: dict[type, list[str]] = {}
 
     def expectation(self, value: Any) -> str | None:
@@ -47,7 +49,7 @@ class Observer:
         return self._names.of(value) if isinstance(value, type) else None
 
     def is_stable(self, text: str) -> bool:
-        return len(text) <= _LONGEST and not _ADDRESS.search(text) and self._scratch not in text
+        return len(text) <= _LONGEST and not _ADDRESS.search(text) and not any(one in text for one in self._places)
 
     def raised(self, error: BaseException) -> tuple[str, str | None, bool]:
         """An error is fit to expect if the project raises it on purpose, or if it refuses a value or a key."""

@@ -5,6 +5,7 @@ reads `_v3 = expression`. What a program imports is written as one identifier, a
 statement and cannot clash with a variable: `shopǁtaxǁtotal` is `total` from `shop.tax`, and `mathǁ` is the module.
 """
 
+import ast
 import re
 from typing import Any, Literal, NamedTuple, TypedDict
 
@@ -34,6 +35,19 @@ def parts(text: str) -> tuple[str, str]:
     """A symbol's module, and its name there, which is empty for the module itself."""
     module, _, name = text.rpartition(SEPARATOR)
     return module.replace(SEPARATOR, "."), name
+
+
+def free_names(tree: ast.AST) -> set[str]:
+    """The names that a step reads and does not define itself."""
+    read, own = set[str](), set[str]()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name):
+            (read if isinstance(node.ctx, ast.Load) else own).add(node.id)
+        elif isinstance(node, ast.arg):
+            own.add(node.arg)
+        elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
+            own.add(node.name)
+    return read - own
 
 
 class Suite(TypedDict):

@@ -20,7 +20,7 @@ from typing import Any
 
 from .literals import Unwritable, literal, plain
 from .names import Names, is_public
-from .protocol import ECHO, SYMBOL, Program, symbol
+from .protocol import ECHO, SYMBOL, Program, free_names, symbol
 from .rewriting import OPERATORS, Definition
 
 _MOST_STEPS = 150
@@ -30,7 +30,6 @@ _OPERATIONS = {sign: eval(f"lambda a, b: a {sign} b") for sign in OPERATORS.valu
 _GENERAL = (len, str, repr, list, tuple, set, dict, sorted, bool, int, float, iter, next, format, min, max, reversed)
 _GENERAL_IDS = frozenset(map(id, (*_GENERAL, copy.copy, copy.deepcopy)))
 _EXPECTING = ("assertRaises", "assertRaisesRegex", "assertWarns", "raises", "warns")
-_NAME = re.compile(r"[^\W\d]\w*")
 
 
 class Recorder:
@@ -58,7 +57,7 @@ class Recorder:
             if (index := pending.pop()) not in wanted:
                 wanted.add(index)
                 pending += self._steps[index][1]
-        return tuple(self._steps[index][0] for index in sorted(wanted))
+        return tuple(self._steps[index][0] for index in sorted(wanted)[:_MOST_STEPS])
 
     @property
     def _is_off(self) -> bool:
@@ -205,11 +204,9 @@ class Recorder:
         is_unfit = any(isinstance(node, ast.Assert | ast.Nonlocal | ast.Global | ast.Import) for node in nodes)
         if is_unfit or ast.unparse(tree).count("\n") > _MOST_HELPER_LINES or not is_public(definition.name or "a"):
             raise Unwritable
-        bound = {getattr(node, "arg", None) for node in nodes if isinstance(node, ast.arg)} | {definition.name}
-        bound |= {node.id for node in nodes if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Load)}
-        texts: dict[str, str] = {}
+        free, texts = free_names(tree), dict[str, str]()
         for node in nodes:
-            if isinstance(node, ast.Name) and node.id not in bound and (node.id in nearby or node.id in module):
+            if isinstance(node, ast.Name) and node.id in free and (node.id in nearby or node.id in module):
                 if node.id not in texts:
                     texts[node.id] = self._name_for(node.id, (nearby if node.id in nearby else module)[node.id])
                 node.id = texts[node.id]
@@ -230,7 +227,8 @@ class Recorder:
         return name
 
     def _add(self, text: str, name: str | None) -> None:
-        self._steps.append((text, {self._binders[word] for word in _NAME.findall(text) if word in self._binders}))
+        needed = free_names(ast.parse(text)) & self._binders.keys()
+        self._steps.append((text, {self._binders[one] for one in needed}))
         if name:
             self._binders[name] = len(self._steps) - 1
 

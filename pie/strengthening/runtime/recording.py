@@ -40,8 +40,11 @@ class Plugin:
         return path in self._collected or any(map(_OF_THE_TESTS.fullmatch, path[len(self._root) :].split(os.sep)))
 
     def compile(self, source: Any, filename: str, mode: str, flags: int = 0, dont_inherit: bool = True) -> Any:
+        started = monotonic()
         tree = Rewriter(self.recorder.definitions).visit(ast.parse(source, filename, mode))
-        return compile(ast.fix_missing_locations(tree), filename, mode, flags, True)
+        code = compile(ast.fix_missing_locations(tree), filename, mode, flags, True)
+        self.send("rewriting", monotonic() - started)
+        return code
 
     def _modules(self) -> dict[str, str]:
         """Those of the packages that hold the analysed files."""
