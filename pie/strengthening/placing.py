@@ -59,6 +59,13 @@ class Placing:
         options = [arg for arg in given if arg not in places]
         return cls(root, suite, folder, options, given if is_collected else [*options, *places, folder], is_collected)
 
+    @property
+    def supporting(self) -> dict[str, bytes]:
+        """Inside a package of tests, the folder has to be one too, or pytest imports its files in another way."""
+        marker = self.root / self.folder / "__init__.py"
+        is_needed = (marker.parent.parent / marker.name).is_file() and not marker.exists() and self.folder != "."
+        return {f"{self.folder}/{marker.name}": b""} if is_needed else {}
+
     def files(self, drafts: Sequence[Draft], goals: Sequence[Goal], known: Sequence[str]) -> dict[str, list[Test]]:
         """One for each source file. `known` are the suite's test ids: pytest may refuse two files of one name."""
         taken = {PurePosixPath(id.partition("::")[0]).stem for id in known}

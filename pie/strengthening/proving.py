@@ -179,6 +179,7 @@ class Prover:
             if (left := self._deadline - time.monotonic()) <= 0:
                 raise OutOfTime
             extra = ["--maxfail=0", "--continue-on-collection-errors"]
+            edits = {**edits, **self._placing.supporting}
             return copies.run(edits, extra, args=args, variables={"PYTHONHASHSEED": str(seed)}, seconds=left)
         finally:
             self._idle.put(copies)

@@ -3,7 +3,7 @@
 import ast
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, wait
 from contextlib import suppress
 from itertools import accumulate
 from random import Random
@@ -54,6 +54,11 @@ class Search:
         self._infecting: defaultdict[int, list[_Parent]] = defaultdict(list)
         self._repairs: list[Candidate] = []
         self._round = 0
+
+    @property
+    def has_varied(self) -> bool:
+        """It got beyond the tests' own programs, and one round of its own."""
+        return self._round > 1
 
     @property
     def found(self) -> int:
@@ -225,8 +230,13 @@ class Search:
         for goals in _chunks(due, 40):
             programs = dict.fromkeys(one for goal in goals for one in goal.waiting if one not in self.comparer.outcomes)
             self.comparer.observe(list(programs))
-            for _ in self._threads.map(self._compare_one, goals):
-                self._after_step()
+            futures = [self._threads.submit(self._compare_one, goal) for goal in goals]
+            try:
+                for future in futures:
+                    future.result()
+                    self._after_step()
+            finally:  # no thread may still add to the drafts once the search has ended
+                wait([future for future in futures if not future.cancel()])
             self.settle()
         self.comparer.outcomes.clear()
 

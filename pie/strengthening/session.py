@@ -37,6 +37,7 @@ class Session:
         self._analysis, self._goals, self._budget, self._progress = analysis, goals, budget, progress
         self._deadline = started + budget - _CLOSING_SECONDS
         self._drafted: set[int] = set()
+        self._has_varied = False
         self._failed: set[Goal] = set()
         self.tests: list[FoundTest] = []
         self.pytest_args: tuple[str, ...] | None = None
@@ -62,7 +63,7 @@ class Session:
                 files = self._prove(prover, placing.files(drafts, self._goals, [case.id for case in record.cases]))
             except OutOfTime:
                 raise self._too_short(2 * self._budget) from None
-        self._write(files, prover.packages)
+        self._write(files, prover.packages, placing.supporting)
         self.pytest_args = None if placing.is_collected or not files else tuple(placing.args)
 
     def reason(self, goal: Goal) -> Reason:
@@ -73,7 +74,7 @@ class Session:
             return "unstable"
         if goal.is_probably_equivalent:
             return "equivalent"
-        return "undecided" if goal.reached else "unreached"
+        return "unreached" if self._has_varied and not goal.reached else "undecided"
 
     def _left(self) -> float:
         return self._deadline - time.monotonic()
@@ -121,6 +122,7 @@ class Session:
             search.settle()
             if drafts:
                 drafts = fewest(search.comparer, threads, search.comparer.sociable(drafts), self._goals)
+        self._has_varied = search.has_varied
         self._drafted = {number for draft in drafts for number in draft.goals}
         return drafts
 
@@ -134,16 +136,18 @@ class Session:
         self._failed = prover.failed
         return files
 
-    def _write(self, files: Files, packages: frozenset[str]) -> None:
-        for name, tests in files.items():
+    def _write(self, files: Files, packages: frozenset[str], supporting: dict[str, bytes]) -> None:
+        contents = {name: file_text(tests, packages).encode() for name, tests in files.items()}
+        for name, content in (contents | supporting).items() if files else ():
             path = self._analysis.root / name
             try:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 with path.open("xb") as file:  # never over a file, even one that has appeared meanwhile
-                    file.write(file_text(tests, packages).encode())
+                    file.write(content)
             except OSError as error:
                 cause = f"{name} cannot be written: {error.strerror}."
                 raise UsageError("bad-output", cause, "Name another folder with --output DIR.") from None
+        for name, tests in files.items():
             self.tests += [
                 FoundTest(f"{name}::{test.name}", snippet(test, packages), _ids(test.goals)) for test in tests
             ]

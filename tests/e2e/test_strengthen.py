@@ -71,6 +71,7 @@ def shop(module_project, tmp_path_factory):
         {
             "shop.py": SHOP,
             "risky.py": RISKY,
+            "tests/__init__.py": "",
             "tests/test_shop.py": TESTS,
             "pytest.ini": "[pytest]\naddopts = --strict-markers\nfilterwarnings = error\npythonpath = .",
         }
@@ -133,7 +134,7 @@ def test_what_depends_on_the_clock_is_neither_pinned_nor_called_equivalent(shop)
 def test_no_file_of_the_users_is_changed_even_by_an_invented_argument(shop):
     assert "wipe" in {shop.mutants[one["mutant"]][0].function for one in shop.done["left"]}
     assert shop.precious.read_text() == "mine"
-    assert {path: data for path, data in shop.files().items() if path != shop.file} == shop.before
+    assert {path: data for path, data in shop.files().items() if path.parent != shop.file.parent} == shop.before
 
 
 def test_hotspots_explain_and_the_page_show_the_test(shop):
@@ -154,7 +155,7 @@ def test_bad_input_is_refused_before_anything_is_written(shop):
         (["shap.py"], "bad-place"),
     ):
         assert f"[{slug}]" in shop.pie("strengthen", *args, code=2).stderr
-    assert list(shop.file.parent.iterdir()) == [shop.file]
+    assert sorted(shop.file.parent.iterdir()) == [shop.file.with_name("__init__.py"), shop.file]
 
 
 def test_a_second_run_adds_nothing_old_and_a_test_is_reviewed_once_its_mark_is_gone(shop):

@@ -1,4 +1,5 @@
 from itertools import combinations
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -8,6 +9,7 @@ from pie.core.model import Mutant
 from pie.reports.contents import prose_and_code
 from pie.reports.html.data import edit_parts
 from pie.reports.html.source_tokens import coloured_lines
+from pie.reports.html.tiles import tiles
 from pie.reports.html.treemap import boxes
 from pie.reports.positions import line_hashes
 
@@ -58,3 +60,12 @@ def test_long_edit_is_cut_around_the_difference():
     old, new = "f(" + "a, " * 900 + "b)", "f(" + "a, " * 900 + "c)"
     before, *rest = edit_parts([f"    x = {old}"], Mutant("", "", (1, 8), (1, 8 + len(old)), new))
     assert (len(before), rest) == (121, ["b)", "c)", ""])
+
+
+def test_every_tile_of_the_map_has_room_for_its_whole_name():
+    sizes = {f"LongishClassName.method_number_{n}": n for n in range(1, 30)} | {"parse": 200, "tiny": 1}
+    located = [SimpleNamespace(location=SimpleNamespace(function=name)) for name in sizes for _ in range(sizes[name])]
+    found = tiles(located, 700, 300)
+    assert sorted(name for tile, _ in found for name in tile.functions) == sorted(sizes)
+    assert ["parse"] in [tile.lines for tile, _ in found] and 2 < len(found) < len(sizes)
+    assert all(tile.width <= 7 * box.width and tile.height <= 3 * box.height for tile, box in found if tile.owner)
