@@ -18,6 +18,7 @@ from statistics import mean
 from corpus import PROJECTS, Project, timed
 
 import pie
+from pie import strengthen
 from pie.engine.copies import Copies
 from pie.source.text import Lines, decode
 from pie.strengthening.results import Strengthening
@@ -71,7 +72,7 @@ def main() -> None:
         folder = analysed(project, cache, options.jobs)
         os.environ["PYTHONPATH"] = project.path
         started, used = time.monotonic(), sum(os.times()[:4])
-        done = pie.strengthen(root=folder, budget=options.budget, jobs=options.jobs)
+        done = strengthen(root=folder, budget=options.budget, jobs=options.jobs)
         seconds, processor = time.monotonic() - started, sum(os.times()[:4]) - used
         shares.append(done.revealed / done.hidden)
         held, tried = confirmed(folder, done, options.sample)

@@ -1,5 +1,7 @@
 """`pie strengthen`."""
 
+import time
+
 import click
 
 from ._shared import json_option, out_option, out_suffix, print_json
@@ -27,8 +29,11 @@ def command(
     PATH is a source file, a folder or a glob. The tests pin what the code does today, so review them. They go into
     new files; no file is changed.
     """
+    started = time.monotonic()
     from ..api.strengthening import strengthen
     from ..reports.terminal.strengthening import strengthening_text
+    from ..source.scope import parse_duration
 
-    done = strengthen(paths, budget=budget, output=output, out=out, jobs=jobs, seed=seed, progress=True)
+    left = max(0.01, round(parse_duration(budget) - (time.monotonic() - started), 2))  # the imports count too
+    done = strengthen(paths, budget=left, output=output, out=out, jobs=jobs, seed=seed, progress=True)
     print_json(done.to_json()) if as_json else click.echo("\n" + strengthening_text(done, out_suffix(out)))

@@ -66,5 +66,7 @@ def sharpened(program: Program, original: Outcome, mutated: Outcome) -> Iterator
     for index in sorted({at for aspect, at in (*differing, *new_errors) if aspect != "then"})[:2]:
         yield program[: index + 1]
     facts = [at for aspect, at in (original if new_errors else differing) if aspect == "then"]
+    if new_errors and (contents := [one for one in facts if one.startswith(("dict(", "list(", "str("))]):
+        facts = contents  # any would reveal the mutant, so take one that shows what the steps did
     for expression in facts[:3]:
         yield canonical([*program, f"{new_variable()} = {expression}"])

@@ -21,7 +21,7 @@ _OPERATIONS: dict[type, str] = {
     **{ast.Lt: "below", ast.LtE: "at_most", ast.Gt: "above", ast.GtE: "at_least", ast.In: "in"},
     **{ast.BitAnd: "and", ast.BitOr: "or"},
 }
-_VIEWS = {"len": "length", "str": "text", "list": "items", "dict": "items"}
+_VIEWS = {"len": "length", "str": "text", "list": "items", "dict": "items", "set": "items"}
 
 
 def snake(text: str) -> str:
@@ -35,12 +35,14 @@ def unused(name: str, taken: Collection[str], separator: str = "_") -> str:
     return next(one for n in count(1) if (one := name if n == 1 else f"{name}{separator}{n}") not in taken)
 
 
-def variable_name(value: ast.expr, taken: Collection[str]) -> str:
+def variable_name(value: ast.expr, taken: Collection[str], is_called: bool) -> str:
     callee = _name_of(value.func) if isinstance(value, ast.Call) else ""
-    if isinstance(value, ast.Call) and VARIABLE.fullmatch(getattr(value.func, "id", "")):
-        name = "function" if any(isinstance(one, ast.Lambda | ast.Name) for one in value.args) else "result"
+    if is_called and not callee[:1].isupper():
+        name = "function"
     elif any(getattr(one, "id", "") == "tmp_path" for one in ast.iter_child_nodes(value)):
         name = "path"
+    elif isinstance(value, ast.Attribute):
+        name = snake(value.attr)
     elif callee[:1].isupper():
         name = snake(callee)
     else:
@@ -106,8 +108,8 @@ def _given(program: Program, subject: str) -> str:
     """The steps in between if there are any, or else the arguments, as far as they make a short phrase."""
     acts = [act for text in program[:-1] if (act := _act(text)) and act not in subject]
     if acts:
-        counts = list(Counter(acts).items())[-2:]
-        return "after_" + "_and_".join(act + f"_{times}_times" * (times > 1) for act, times in counts)
+        done = [act + f"_{times}_times" * (times > 1) for act, times in Counter(acts).items()]
+        return "after_" + (both if len(both := "_and_".join(done[-2:])) <= _LONGEST_GIVEN else done[-1])
     calls = [call for text in reversed(program) if text.startswith("_v") for call in step(text).calls[:1]]
     given = [call for call in calls if (call.args or call.keywords) and _name_of(call.func) not in (*_VIEWS, "repr")]
     call = next(iter(given), None)
@@ -158,5 +160,5 @@ def _result(draft: Draft) -> str:
     if expected := draft.expected.get(("value", last)):
         text = _value(getattr(step(expected.partition(" ")[2]).node, "value"))  # noqa: B009
         verb = "gives" if re.fullmatch(r"\d+_items?", text) else "is"
-        return f"{verb}_{text}" if 0 < len(text) <= _LONGEST_RESULT else "is_unchanged"
+        return f"{verb}_{text}" if 0 < len(text) <= _LONGEST_RESULT else "is_as_pinned"
     return "prints_its_output" if ("prints", last) in draft.expected else "warns"

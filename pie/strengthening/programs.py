@@ -22,14 +22,15 @@ class Step:
 
     @cached_property
     def nodes(self) -> list[ast.expr]:
-        """The expressions that can be replaced. Python 3.11 gives no exact positions inside f-strings."""
+        """The expressions that may be replaced. The methods of a class stay as their author wrote them."""
         found: list[ast.expr] = []
         pending: list[ast.AST] = [self.node]
         while pending:
             node = pending.pop()
             if isinstance(node, ast.expr):
                 found.append(node)
-            if not isinstance(node, ast.JoinedStr):
+            is_method = isinstance(node, ast.FunctionDef) and isinstance(self.node, ast.ClassDef)
+            if not is_method and not isinstance(node, ast.JoinedStr):  # Python 3.11 has no positions in f-strings
                 pending += ast.iter_child_nodes(node)
         return found
 

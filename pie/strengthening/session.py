@@ -29,13 +29,14 @@ _MARGIN = 1.05
 """On the time that the proof is expected to take."""
 _CHOOSING_SHARE = 0.3
 """Of that time, for choosing the fewest tests."""
-_CLOSING_SECONDS = 0.5
+_CLOSING_SHARE = 0.02
+"""Of the budget, for writing the files and removing the copies."""
 
 
 class Session:
     def __init__(self, analysis: Analysis, goals: list[Goal], started: float, budget: float, progress: Progress):
         self._analysis, self._goals, self._budget, self._progress = analysis, goals, budget, progress
-        self._deadline = started + budget - _CLOSING_SECONDS
+        self._deadline = started + budget * (1 - _CLOSING_SHARE)
         self._drafted: set[int] = set()
         self._has_varied = False
         self._failed: set[Goal] = set()
@@ -95,8 +96,10 @@ class Session:
         return _MARGIN * (self._seconds_to_pass + claims * self._seconds_per_claim * (1 + _CHOOSING_SHARE)) + 1
 
     def _too_short(self, seconds: float) -> UsageError:
-        cause = f"{self._budget:g} s is too short to find tests and prove them, which takes four runs of the suite."
-        return UsageError("short-budget", cause, f"Nothing was written. Try --budget {10 * ceil(seconds / 10)}s.")
+        cause = "The budget is too short to find tests and prove them, which takes four runs of the suite."
+        return UsageError(
+            "short-budget", cause, f"Nothing was written. Try --budget {10 * max(3, ceil(seconds / 10))}s."
+        )
 
     def _search(
         self, search: Search, workers: Workers, recording: Recording, threads: ThreadPoolExecutor

@@ -22,7 +22,10 @@ class Shrinker:
         self._known = frozenset([*known.texts, *known.numbers, "", -1, 0, 1, 2, 3])
 
     def effort(self, draft: Draft) -> int:
-        return self._effort(draft.program) + sum(len(str(value)) for value in draft.expected.values()) // 3
+        # That a method returns None says little, so a look at what it did is worth a further line.
+        says_little = "is None" in draft.expected.values() and draft.program[-1].endswith(")")
+        expected = sum(len(str(value)) for value in draft.expected.values())
+        return self._effort(draft.program) + expected // 3 + 150 * says_little
 
     def _effort(self, program: Program) -> int:
         values = [node.value for text in program for node in step(text).nodes if isinstance(node, ast.Constant)]

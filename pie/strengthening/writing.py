@@ -55,17 +55,9 @@ class _Module:
     def __init__(self, tests: Sequence[Test], packages: frozenset[str]) -> None:
         self._tests, self._packages = tests, packages
         steps = [step(text) for test in tests for text in test.draft.program]
-        own = {one.binds for one in steps} | {
-            node.arg for one in steps for node in ast.walk(one.node) if isinstance(node, ast.arg)
-        }
-        self._taken = {name for name in own if name} | {
-            "pytest",
-            "error",
-            "caught",
-            "capsys",
-            "tmp_path",
-            *vars(builtins),
-        }
+        own = {"pytest", "error", "caught", "capsys", "tmp_path", *vars(builtins), *(one.binds for one in steps)}
+        self._parameters = {node.arg for one in steps for node in ast.walk(one.node) if isinstance(node, ast.arg)} - own
+        self._taken = own | self._parameters
         self._imported = {_PYTEST: "pytest"}
         self._shared = _shared_classes(tests)
 
@@ -121,11 +113,14 @@ class _Module:
         for text in SYMBOL.findall(" ".join([*test.draft.program, *map(str, test.draft.expected.values())])):
             if any(isinstance(node, ast.Name) and node.id == text for one in statements for node in ast.walk(one)):
                 self._local(text)  # before the variables are named
+        nodes = [node for one in statements for node in ast.walk(one)]
+        called = {getattr(node.func, "id", "") for node in nodes if isinstance(node, ast.Call)}
+        taken = (self._taken - self._parameters) | {node.arg for node in nodes if isinstance(node, ast.arg)}
         variables: dict[str, str] = {}
-        for node in (node for one in statements for node in ast.walk(one) if isinstance(node, ast.Assign)):
+        for node in (node for node in nodes if isinstance(node, ast.Assign)):
             if VARIABLE.fullmatch(name := getattr(node.targets[0], "id", "")):
-                variables[name] = variable_name(node.value, {*self._taken, *variables.values()})
-        used = {node.id for one in statements for node in ast.walk(one) if isinstance(node, ast.Name)}
+                variables[name] = variable_name(node.value, {*taken, *variables.values()}, name in called)
+        used = {node.id for node in nodes if isinstance(node, ast.Name)}
         body = [*comment(test.goals), *(_wrapped(self._source(one, variables)) for one in statements)]
         spaced = "\n".join(f"{text}\n" if re.match("def |class |@", text) else text for text in body).rstrip()
         head = [f'@pytest.mark.usefixtures("{MARK}")'] * is_marked
