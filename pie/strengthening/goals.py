@@ -86,6 +86,8 @@ class Goal:
         """
         if not self.is_executed or self.differed or self.reached < _MANY_MET or low_value(self.location, self.mutant):
             return False
+        if self.location.kind == "lambda" and self.location.top_level:  # no probe says whether a program ran it
+            return False
         if self.compared:
             return self.compared >= _MANY_COMPARED and 10 * self.unseen < self.compared
         return self.has_probe and not self.waiting and self.reached >= 2 * _MANY_MET

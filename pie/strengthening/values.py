@@ -40,7 +40,7 @@ class Values:
         choice = self._random.choice
         if (numbers := self._pick("numbers")) and self._random.random() < 0.4:
             return float(choice(numbers)) + choice((0, 0, 0.5, -0.5))
-        return round(choice((-value, value + 0.5, value * 2, value / 2, value + 1, 0.0, 0.25, 1.5)), 6)
+        return round(choice((-value, value + 0.5, value * 2, value / 2, value + 1, value + 0.1, 0.0, 0.1, 1.5)), 6)
 
     def piece(self) -> str:
         choice = self._random.choice
