@@ -29,7 +29,10 @@ class Comparer:
         """Those of which something was left out there, so that they cannot speak for a mutant's equivalence."""
         self.misuses: set[Program] = set()
         self.is_stateful = False
-        """One program can change what the next one gives, so each needs a process of its own."""
+        """One program can change what the next one gives, so a difference is confirmed in a process of its own.
+
+        That is too slow for the first comparison, where the two orders filter out most of what depends on state.
+        """
 
     def check_for_state(self, programs: list[Program]) -> None:
         forward = self._workers.run({"task": "check", "programs": programs})
@@ -37,7 +40,7 @@ class Comparer:
         self.is_stateful = any(one != other for one, other in zip(forward, backward, strict=True) if one and other)
 
     def observe(self, programs: list[Program]) -> None:
-        request: Request = {"task": "observe", "programs": programs, "apart": self.is_stateful}
+        request: Request = {"task": "observe", "programs": programs}
         others = self._workers.run(request | {"programs": programs[::-1], "clock": 1})[::-1]
         for program, one, other in zip(programs, self._workers.run(request), others, strict=True):
             if one != other:
@@ -62,11 +65,10 @@ class Comparer:
             "programs": [*(draft.program for draft in drafts), *programs],
             "expected": [*({} for _ in drafts), *(self.outcomes[program] for program in programs)],
             "edits": self._edit(goal),
-            "apart": self.is_stateful,
         }
         found = self._workers.answers(request)[1:]
         for draft, outcome in zip(drafts, found, strict=False):
-            if outcome is not None and draft.fails(outcome):
+            if outcome is not None and draft.fails(outcome) and (not self.is_stateful or self.revealing(goal, [draft])):
                 return draft
         leads: dict[Program, bool] = {}
         for program, outcome in zip(programs, found[len(drafts) :], strict=False):
