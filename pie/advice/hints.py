@@ -70,7 +70,7 @@ class Adviser:
             return None, Hint("No test runs it.", remedy, test.code if test else None)
         hidden = [fault for fault in result.faults if fault.cause]
         if is_probably_equivalent(result, self.findings):
-            hidden = [fault for fault in hidden if fault.fault.id in self.findings.equivalent]
+            hidden = [fault for fault in hidden if fault.fault.id in self.findings.equivalent] or hidden
         if not hidden:
             return None, None
         fault = max(

@@ -25,7 +25,7 @@ def measured(tmp_path):
         for location in record.locations:
             record.executed[location.id] = int(location.line not in unexecuted)
             record.inputs[location.id] = list(inputs)
-            for fault in location.faults:
+            for fault in location.faults if record.executed[location.id] else ():
                 passes = Trial(
                     fault.id,
                     "hidden",
