@@ -19,7 +19,7 @@ class Shrinker:
     def __init__(self, arguments: Arguments, known: Constants) -> None:
         """`known` holds the tests' own values, which a reader knows too, and finds easier than invented ones."""
         self._arguments = arguments
-        self._known = frozenset([*known.texts, *known.numbers, "", -1, 0, 1, 2, 3])
+        self._known = frozenset([*known.texts, *known.numbers, "", 0, 1, 2, 3])
 
     def effort(self, draft: Draft) -> int:
         # That a method returns None says little, so a look at what it did is worth a further line.
@@ -30,7 +30,12 @@ class Shrinker:
     def _effort(self, program: Program) -> int:
         values = [node.value for text in program for node in step(text).nodes if isinstance(node, ast.Constant)]
         invented = [str(value) for value in values if type(value) in (str, int, float) and value not in self._known]
-        return size(program) + sum(12 + 2 * len(text) + 3 * len(re.findall(r"[^\w ]", text)) for text in invented)
+        signs = sum(isinstance(node, ast.UnaryOp) for text in program for node in step(text).nodes)
+        return (
+            size(program)
+            + 25 * signs
+            + sum(12 + 2 * len(text) + 3 * len(re.findall(r"[^\w ]", text)) for text in invented)
+        )
 
     def simpler(self, program: Program) -> list[Program]:
         """The boldest first. Each has the same last step, or a simpler form of it."""
@@ -60,6 +65,8 @@ class Shrinker:
                 for at in range(len(node.keys)):
                     rest = ast.Dict(node.keys[:at] + node.keys[at + 1 :], node.values[:at] + node.values[at + 1 :])
                     yield one.replaced(node, ast.unparse(rest))
+            elif isinstance(node, ast.UnaryOp) and isinstance(node.operand, ast.Constant):
+                yield from (one.replaced(node, positive) for positive in ("1", "10", "100"))
             elif isinstance(node, ast.Constant):
                 yield from (one.replaced(node, repr(value)) for value in self._values(node.value))
 
