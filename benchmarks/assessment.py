@@ -15,7 +15,8 @@ from functools import partial
 from pie.assessment.assessing import assess
 from pie.core.model import Case, Location, Mutant, Perturbation, Record, SourceFile, Trial
 from pie.estimates.analysis import Analysis, analyse
-from pie.reports.terminal.assessment import assessment_text
+from pie.reports.terminal.assessment import assessment_view
+from pie.reports.terminal.drawing import drawn
 
 CASES = 1000
 MOST_RATIO = 0.125
@@ -52,7 +53,7 @@ def main() -> int:
 
     started = time.process_time()
     assessment = assess(analysis, target=0.85, lifetime=10**6)
-    printed = len(assessment_text(assessment)) + len(json.dumps(assessment.to_json()))
+    printed = len(drawn(assessment_view(assessment))) + len(json.dumps(assessment.to_json()))
     seconds = time.process_time() - started
     print(f"{size:,} locations, {printed:,} characters of text and JSON")
     print(f"estimates  {estimates:.2f} s")

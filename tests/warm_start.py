@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 _CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(["click", "libcst.metadata", "scipy.special", "tqdm"])
+_CONTEXT.set_forkserver_preload(["click", "libcst.metadata", "rich.table", "scipy.special", "tqdm"])
 
 
 def run(args, cwd, env, timeout):

@@ -9,6 +9,7 @@ import click
 
 if TYPE_CHECKING:
     from ..api.results import Analysis
+    from ..reports.terminal.layout import View
 
 out_option = click.option("--out", metavar="DIR", help="The folder of the results.  [default: .pie]")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -16,6 +17,12 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 
 def print_json(value: object) -> None:
     click.echo(json.dumps(value, allow_nan=False))
+
+
+def show(view: "View", after_progress: bool = False) -> None:
+    from ..reports.terminal.drawing import drawn, standard_output
+
+    click.echo("\n" * after_progress + drawn(view, standard_output()))
 
 
 def out_suffix(out: str | None) -> str:
@@ -40,9 +47,9 @@ def load_analysis(out: str | None) -> "Analysis":
 def print_summary(analysis: "Analysis", as_json: bool, options: str) -> None:
     from ..advice.hotspots import chosen_regions
     from ..assessment.assessing import assess
-    from ..reports.terminal.summary import summary_text
+    from ..reports.terminal.summary import summary_view
 
     if as_json:
         print_json(analysis.to_json())
     else:
-        click.echo("\n" + summary_text(analysis, chosen_regions(analysis), assess(analysis), options))
+        show(summary_view(analysis, chosen_regions(analysis), assess(analysis), options), after_progress=True)

@@ -9,7 +9,7 @@ import click
 from ..core.errors import UsageError
 from . import GATE_FAILED
 from ._numbers import number_option, with_flags
-from ._shared import json_option, out_option, out_suffix, print_json
+from ._shared import json_option, out_option, out_suffix, print_json, show
 
 if TYPE_CHECKING:
     from ..estimates.analysis import Analysis
@@ -61,7 +61,7 @@ def command(
         return
 
     from ..api.assessing import assess
-    from ..reports.terminal.assessment import assessment_text
+    from ..reports.terminal.assessment import assessment_view
 
     analysis = None if given.keys() & {"lower_bound", "prior_table"} else _load(out)
     with with_flags():
@@ -69,7 +69,7 @@ def command(
     if plots is not None:
         written = assessment.save_plots(plots)
         click.echo(f"Wrote {len(written)} files of plots to {plots}", err=True)
-    print_json(assessment.to_json()) if as_json else click.echo(assessment_text(assessment, out_suffix(out)))
+    print_json(assessment.to_json()) if as_json else show(assessment_view(assessment, out_suffix(out)))
     if assessment.accepted is False:
         ctx.exit(GATE_FAILED)
 

@@ -3,7 +3,7 @@
 import click
 
 from . import GATE_FAILED
-from ._shared import json_option, out_option, print_json
+from ._shared import json_option, out_option, print_json, show
 
 
 @click.command("audit", short_help="Check stored verdicts with plain pytest.")
@@ -21,9 +21,9 @@ def command(sample: int, seed: int, jobs: int | None, out: str | None, as_json: 
     """
     from ..api.results import load
     from ..auditing.checking import audit
-    from ..reports.terminal.audit import audit_json, audit_text
+    from ..reports.terminal.audit import audit_json, audit_view
 
     checks = audit(load(out), sample, seed=seed, jobs=jobs, progress=True)
-    print_json(audit_json(checks)) if as_json else click.echo(audit_text(checks))
+    print_json(audit_json(checks)) if as_json else show(audit_view(checks))
     if any(not check.agrees and check.plain != "unmeasured" for check in checks):
         raise SystemExit(GATE_FAILED)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ._shared import json_option, out_option, print_json
+from ._shared import json_option, out_option, print_json, show
 
 _TITLES = {"patches": "Patches", "git": "Reversed commits", "cross-validation": "Mutants of the operator left out"}
 
@@ -23,7 +23,7 @@ def command(faults: str | None, from_git: str | None, out: str | None, as_json: 
     from ..api.calibrating import calibrate
     from ..core.settings import load_settings
     from ..reports.files.calibration_plot import save_plot
-    from ..reports.terminal.calibration import calibration_text
+    from ..reports.terminal.calibration import calibration_view
 
     calibration = calibrate(faults, from_git=from_git, out=out, progress=True)
     plot = Path(load_settings(Path.cwd(), out=out).out, "calibration.png")
@@ -31,4 +31,4 @@ def command(faults: str | None, from_git: str | None, out: str | None, as_json: 
     if as_json:
         print_json(calibration.to_json() | {"plot": plot.as_posix()})
     else:
-        click.echo(calibration_text(calibration, plot.as_posix()))
+        show(calibration_view(calibration, plot.as_posix()))

@@ -6,7 +6,7 @@ import click
 
 from . import GATE_FAILED
 from ._oracles import oracle_options
-from ._shared import json_option, out_option, out_suffix, print_json
+from ._shared import json_option, out_option, out_suffix, print_json, show
 
 
 @click.command("campaign", short_help="Run many fresh cases against a real oracle.")
@@ -35,19 +35,19 @@ def command(ctx: click.Context, /, is_replay: bool, as_json: bool, **given: Any)
     from ..api.planning import campaign, replay
     from ..api.results import load
     from ..assessment.assessing import assess
-    from ..reports.terminal.campaign import campaign_text, replay_text
+    from ..reports.terminal.campaign import campaign_view, replay_view
 
     if is_replay:
         inputs = replay(**options)
-        document, text = {"format": 1, "inputs": inputs}, replay_text(inputs)
+        document, view = {"format": 1, "inputs": inputs}, replay_view(inputs)
         passed = not any(one["reason"] for one in inputs)
     else:
         result = campaign(progress=True, **options)
         assessment, passed = assess(load(given["out"])), result.passed
         document = result.to_json() | {"assessment": assessment.to_json()}
-        text = campaign_text(result, assessment, out_suffix(given["out"]))
+        view = campaign_view(result, assessment, out_suffix(given["out"]))
     if as_json:
         print_json(document)
     else:
-        click.echo(text)
+        show(view)
     ctx.exit(0 if passed else GATE_FAILED)

@@ -3,7 +3,7 @@
 import click
 
 from ._gate import conclude
-from ._shared import json_option, load_analysis, out_option, print_json
+from ._shared import json_option, load_analysis, out_option, print_json, show
 
 
 @click.command("compare", short_help="Show what got better or worse between two runs.")
@@ -19,7 +19,7 @@ def command(old: str, new: str | None, fail_on_regression: bool, out: str | None
     """
     from ..advice.comparison import compare
     from ..advice.gates import gaps, regressions, staleness
-    from ..reports.terminal.comparison import comparison_json, comparison_text
+    from ..reports.terminal.comparison import comparison_json, comparison_view
 
     if new is not None and out is not None:
         raise click.UsageError("NEW and --out both name the new results. Give one of them.")
@@ -28,7 +28,7 @@ def command(old: str, new: str | None, fail_on_regression: bool, out: str | None
     if as_json:
         print_json(comparison_json(comparison))
     else:
-        click.echo(comparison_text(comparison))
+        show(comparison_view(comparison))
     if fail_on_regression:
         stale = staleness(current) if current else ()
         conclude([*gaps(comparison.new, "The new run"), *stale, *regressions(comparison)])

@@ -4,12 +4,11 @@ import os
 import shlex
 import shutil
 import tempfile
-import textwrap
 from pathlib import Path
 
 import click
 
-from ._shared import json_option, print_summary
+from ._shared import json_option, print_summary, show
 
 
 @click.command("demo", short_help="Analyse a bundled example, and strengthen its tests.")
@@ -46,21 +45,22 @@ def _strengthen_a_copy(folder: Path, jobs: int | None) -> None:
     from ..advice.comparison import compare
     from ..api.running import run
     from ..api.strengthening import strengthen
-    from ..reports.terminal.comparison import comparison_text
-    from ..reports.terminal.strengthening import gained_text
+    from ..reports.terminal.comparison import comparison_view
+    from ..reports.terminal.layout import Code
+    from ..reports.terminal.strengthening import gained_view
 
     second = shutil.copytree(folder, f"{folder}-strengthened")
     _announce("pie strengthen")
     done = strengthen(root=second, jobs=jobs, progress=True)
-    click.echo("\n" + gained_text(done))
+    show(gained_view(done), after_progress=True)
     if done.tests:
-        click.echo(f"\nOne of them:\n\n{textwrap.indent(done.tests[0].code.rstrip(), '    ')}")
+        show([["", "One of them:"], [Code(done.tests[0].code, 4)]])
     _announce("pie run")
     after = run(root=second, jobs=jobs, progress=True)
     _announce("pie compare")
-    click.echo(comparison_text(compare(folder, after)))
+    show(comparison_view(compare(folder, after)))
     click.echo(f"\nThe example is in {folder}, and with its new tests in {second}")
 
 
 def _announce(command: str) -> None:
-    click.secho(f"\n$ {command}", bold=True, err=True)
+    click.secho(f"\n$ {command}", bold=None if os.environ.get("NO_COLOR") else True, err=True)

@@ -2,7 +2,7 @@
 
 import click
 
-from ._shared import json_option, load_analysis, out_option, print_json
+from ._shared import json_option, load_analysis, out_option, print_json, show
 
 
 @click.command("explain", short_help="Show why a bug could hide at one statement.")
@@ -16,11 +16,11 @@ def command(place: str, out: str | None, as_json: bool) -> None:
     """
     from ..advice.explanation import explain
     from ..core.model import JSON_FORMAT
-    from ..reports.terminal.explanation import explanation_json, explanation_text
+    from ..reports.terminal.explanation import explanation_json, explanation_view
 
     analysis = load_analysis(out)
     explanations = explain(analysis, place)
     if as_json:
         print_json({"format": JSON_FORMAT, "locations": [explanation_json(one) for one in explanations]})
     else:
-        click.echo("\n\n\n".join(explanation_text(analysis, one) for one in explanations))
+        show([section for one in explanations for section in explanation_view(analysis, one)])

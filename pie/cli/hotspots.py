@@ -2,7 +2,7 @@
 
 import click
 
-from ._shared import json_option, load_analysis, out_option, out_suffix, print_json
+from ._shared import json_option, load_analysis, out_option, out_suffix, print_json, show
 
 _CAUSES = click.Choice(["uninfected", "masked", "unchecked", "unexecuted"], case_sensitive=False)
 
@@ -20,7 +20,7 @@ def command(paths: tuple[str, ...], causes: tuple[str, ...], top: int, out: str 
     """
     from ..advice.hotspots import chosen_regions, hotspots
     from ..core.model import JSON_FORMAT
-    from ..reports.terminal.hotspots import hotspot_json, hotspots_text
+    from ..reports.terminal.hotspots import hotspot_json, hotspots_view
 
     analysis = load_analysis(out)
     shown = hotspots(analysis, paths=paths, causes=causes, top=top)
@@ -29,4 +29,4 @@ def command(paths: tuple[str, ...], causes: tuple[str, ...], top: int, out: str 
         entries = [hotspot_json(hotspot) for hotspot in shown]
         print_json({"format": JSON_FORMAT, "complete": analysis.complete, "total": len(every), "hotspots": entries})
     else:
-        click.echo(hotspots_text(analysis, shown, every[top:], out_suffix(out)))
+        show(hotspots_view(analysis, shown, every[top:], out_suffix(out)))

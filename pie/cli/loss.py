@@ -2,7 +2,7 @@
 
 import click
 
-from ._shared import json_option, load_analysis, out_option, print_json
+from ._shared import json_option, load_analysis, out_option, print_json, show
 
 _SHOWN = 20
 
@@ -20,7 +20,7 @@ def command(source: tuple[str, ...], top: int | None, out: str | None, as_json: 
     """
     from ..advice.loss import information_loss
     from ..core.errors import UsageError
-    from ..reports.terminal.loss import loss_json, loss_text
+    from ..reports.terminal.loss import loss_json, loss_view
 
     try:
         analysis = load_analysis(out)
@@ -32,4 +32,4 @@ def command(source: tuple[str, ...], top: int | None, out: str | None, as_json: 
     if as_json:
         print_json(loss_json(loss, top))
     else:
-        click.echo(loss_text(loss, top or _SHOWN))
+        show(loss_view(loss, top or _SHOWN))

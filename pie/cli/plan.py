@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ._numbers import number_option, with_flags
-from ._shared import json_option, load_analysis, out_option, print_json
+from ._shared import json_option, load_analysis, out_option, print_json, show
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -33,7 +33,7 @@ def command(plot: Path | None, cases: Path | None, out: str | None, as_json: boo
     """
     from ..api.planning import plan
     from ..reports.files.plan_files import write_cases, write_plot
-    from ..reports.terminal.plan import plan_text
+    from ..reports.terminal.plan import plan_view
 
     with with_flags():
         made = plan(analysis=load_analysis(out) if options["rates"] is None else None, **options)
@@ -44,4 +44,4 @@ def command(plot: Path | None, cases: Path | None, out: str | None, as_json: boo
     if as_json:
         print_json(made.to_json())
     else:
-        click.echo(plan_text(made))
+        show(plan_view(made))

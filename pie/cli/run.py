@@ -39,7 +39,7 @@ class _RunCommand(click.Command):
 @click.option("--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="Trials at once.  [default: all cores]")
 @click.option("--seed", type=int, metavar="N", help="Fixes the samples and perturbations.  [default: 0]")
 @click.option("--exhaustive", is_flag=True, default=None, help="Run every case for every fault, not a sample.")
-@click.option("--confidence", type=float, metavar="C", help="Of each location's lower bound.  [default: 0.95]")
+@click.option("--confidence", type=float, metavar="C", help="Of each bound and interval.  [default: 0.95]")
 @click.option("--python", metavar="PATH", help="The interpreter of the project's own environment.")
 @click.option("--fork/--no-fork", default=None, help="Without fork, each trial gets a new interpreter.")
 @click.option("--timeout", type=float, metavar="FACTOR", help="Scales the limits on each test's time.  [default: 1]")
@@ -53,7 +53,7 @@ class _RunCommand(click.Command):
 @gate_options
 @click.pass_context
 def command(ctx: click.Context, /, as_json: bool, gate: Gate, **options: Any) -> None:
-    """Measure execution, infection and propagation at every statement in SOURCE.
+    """Put small faults into each statement of SOURCE, and find those that the tests do not notice.
 
     SOURCE is files or folders; without it, pie finds the project's code. Stored results that still hold are
     used again, so an interrupted run resumes.

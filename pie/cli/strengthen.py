@@ -4,7 +4,7 @@ import time
 
 import click
 
-from ._shared import json_option, out_option, out_suffix, print_json
+from ._shared import json_option, out_option, out_suffix, print_json, show
 
 
 @click.command("strengthen", short_help="Write the missing tests, and prove that they work.")
@@ -31,9 +31,9 @@ def command(
     """
     started = time.monotonic()
     from ..api.strengthening import strengthen
-    from ..reports.terminal.strengthening import strengthening_text
+    from ..reports.terminal.strengthening import strengthening_view
     from ..source.scope import parse_duration
 
     left = max(0.01, round(parse_duration(budget) - (time.monotonic() - started), 2))  # the imports count too
     done = strengthen(paths, budget=left, output=output, out=out, jobs=jobs, seed=seed, progress=True)
-    print_json(done.to_json()) if as_json else click.echo("\n" + strengthening_text(done, out_suffix(out)))
+    print_json(done.to_json()) if as_json else show(strengthening_view(done, out_suffix(out)), after_progress=True)

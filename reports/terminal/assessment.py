@@ -1,90 +1,89 @@
 """An assessment for the terminal: the decision and the next step, and under them the details."""
 
 import math
-import textwrap
 from collections.abc import Iterator
+from itertools import chain
 
 from ...assessment.assessing import Assessment
 from ...assessment.facts import BlindRegion
 from ...core.words import counted
 from ..assessment_rows import comparison_rows, figure_rows, needed_rows
 from ..headline import grounds, verdict
-from ..wording import chance, number, percent, printable
-from .layout import labelled
+from ..wording import chance, number, percent
+from .layout import (
+    Block,
+    Paragraph,
+    Styled,
+    Table,
+    View,
+    command,
+    heading,
+    labelled,
+    view_of,
+)
 
-_WIDTH = 100
 _REGIONS_SHOWN = 5
+_LONGEST_RULE = 40
 
 
-def assessment_text(assessment: Assessment, options: str = "") -> str:
+def assessment_view(assessment: Assessment, options: str = "") -> View:
     """`options` is what another command needs to find these results."""
     headline = [*decision_lines(assessment), "", *step_lines(assessment, options)]
     sections = (_heading, _caveats, _figures, _comparisons, _t_max, _needs, _blind, _sensitivity, _limits)
-    parts = ["\n".join(headline), *("\n".join(section(assessment)) for section in sections)]
-    return printable("\n\n".join(filter(None, parts)))
+    return view_of(headline, *(section(assessment) for section in sections))
 
 
-def decision_lines(assessment: Assessment) -> Iterator[str]:
-    yield _wrapped(verdict(assessment), "")
+def decision(assessment: Assessment) -> Paragraph:
+    word, stop, reason = verdict(assessment).partition(".")
+    return Paragraph((Styled(word + stop, "good" if assessment.reaches_goal else "bad"), reason))
+
+
+def decision_lines(assessment: Assessment) -> Iterator[Block]:
+    yield decision(assessment)
     for label, text in grounds(assessment):
-        yield _wrapped(text, f"  {label:<9} ")
+        yield Paragraph(text, f"  {label:<9} ")
 
 
-def step_lines(assessment: Assessment, options: str) -> Iterator[str]:
+def step_lines(assessment: Assessment, options: str) -> Iterator[Block]:
     step = assessment.next_step
-    yield from labelled("Next:", step.text, 0)
+    yield labelled("Next:", step.text, 0)
     if step.command:
-        yield f"{'':<9}{step.command}{options}"
+        yield command(f"{step.command}{options}")
 
 
-def _wrapped(text: str, first: str = "  ") -> str:
-    return textwrap.fill(
-        text,
-        _WIDTH,
-        initial_indent=first,
-        subsequent_indent=" " * len(first),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-
-
-def _row(name: str, value: str, meaning: str) -> str:
-    return _wrapped(meaning, f"  {name:<17} {value:<10} ")
-
-
-def _heading(assessment: Assessment) -> Iterator[str]:
+def _heading(assessment: Assessment) -> Iterator[Block]:
     if run := assessment.run:
         subject = f"for {run.scope or 'the program'}: {counted(run.locations, 'statement')}, {run.blind:,} blind"
     else:
         subject = (
             "from your prior table" if assessment.is_table else f"from a lower bound of {assessment.lower_bound:g}"
         )
-    yield f"Details {subject}"
-    yield "-" * _WIDTH
+    yield heading(title := f"Details {subject}")
+    yield Styled("-" * min(len(title), _LONGEST_RULE), "aside")
 
 
-def _caveats(assessment: Assessment) -> Iterator[str]:
+def _caveats(assessment: Assessment) -> Iterator[Block]:
     if assessment.caveats:
-        yield "Caveats"
+        yield heading("Caveats")
     for caveat in assessment.caveats:
-        yield _wrapped(f"{caveat.text} [{caveat.code}]", "  - ")
+        yield Paragraph(f"{caveat.text} [{caveat.code}]", "  - ")
 
 
-def _figures(assessment: Assessment) -> Iterator[str]:
-    yield "What the tests prove"
-    yield from (_row(*row) for row in figure_rows(assessment))
+def _figures(assessment: Assessment) -> Iterator[Block]:
+    yield heading("What the tests prove")
+    yield Table(list(figure_rows(assessment)))
 
 
-def _comparisons(assessment: Assessment) -> Iterator[str]:
-    yield "For comparison"
-    yield from (_row(*row) for row in comparison_rows(assessment))
+def _comparisons(assessment: Assessment) -> Iterator[Block]:
+    yield heading("For comparison")
+    yield Table(list(comparison_rows(assessment)))
 
 
-def _t_max(assessment: Assessment) -> Iterator[str]:
+def _t_max(assessment: Assessment) -> Iterator[Block]:
     peak, above = assessment.figures.t_max, assessment.figures.above_t_max
     if peak is None or above is None:
         return
-    yield f"t_max is {number(peak)}"
+    yield heading(f"t_max is {number(peak)}")
     if above > 1 - 1e-9:
         meaning = "Every bound is above it, so making faults fail more readily lowers the expected Θ."
     else:
@@ -93,26 +92,27 @@ def _t_max(assessment: Assessment) -> Iterator[str]:
             f"{which} a {'bound' if assessment.run else 'testability'} below it. There, making faults fail more readily"
             " can raise the expected Θ. A better oracle or more tests never does."
         )
-    yield _wrapped(meaning)
+    yield Paragraph(meaning, "  ")
 
 
-def _needs(assessment: Assessment) -> Iterator[str]:
+def _needs(assessment: Assessment) -> Iterator[Block]:
     if assessment.needs:
-        yield f"What reaches {assessment.target:.15g}, each with all else unchanged"
-        yield from (_row(*row) for row in needed_rows(assessment))
+        yield heading(f"What reaches {assessment.target:.15g}, each with all else unchanged")
+        yield Table(list(needed_rows(assessment)))
 
 
-def _blind(assessment: Assessment) -> Iterator[str]:
+def _blind(assessment: Assessment) -> Iterator[Block]:
     run, needs = assessment.run, assessment.needs
     if not run or not run.blind_regions or assessment.is_faulty:
         return
-    yield "Blind statements, and the ceiling as each region in turn is mended"
+    yield heading("Blind statements, and the ceiling as each region in turn is mended")
+    rows = []
     for region in run.blind_regions[:_REGIONS_SHOWN]:
         causes = ", ".join(f"{size:,} {cause}" for cause, size in region.causes.items())
-        yield f"  {chance(region.ceiling_if_mended):<7} {_place(region)}  ({causes})"
+        rows.append((chance(region.ceiling_if_mended), f"{_place(region)}  ({causes})"))
     if rest := run.blind_regions[_REGIONS_SHOWN:]:
-        more = f"{counted(len(rest), 'more region')}, which --json lists"
-        yield f"  {chance(rest[-1].ceiling_if_mended):<7} {more}"
+        rows.append((chance(rest[-1].ceiling_if_mended), f"{counted(len(rest), 'more region')}, which --json lists"))
+    yield Table(rows)
     if needs and needs.blind_share is not None:
         allowed = math.floor(needs.blind_share * run.locations + 1e-9)
         if allowed < run.blind:
@@ -127,16 +127,16 @@ def _place(region: BlindRegion) -> str:
     return f"{region.file}:{first}{f'-{last}' if last > first else ''}  {region.function}"
 
 
-def _sensitivity(assessment: Assessment) -> Iterator[str]:
+def _sensitivity(assessment: Assessment) -> Iterator[Block]:
     rows = assessment.sensitivity
     words = {None: "", True: "accept", False: "do not accept"}
-    yield "Sensitivity"
-    yield f"  {'':<11}{'Bounds as they are':<41}Bounds ten times too high"
-    yield f"  {'Prior':<11}{'P(correct)':<13}{'Psucc':<28}{'P(correct)':<13}Psucc"
+    yield heading("Sensitivity")
+    cells = []
     for pair in zip(rows[::2], rows[1::2], strict=True):
         prior = f"{pair[0].prior:.6g}" + " *" * (pair[0].prior == assessment.prior)
-        cells = (f"{chance(row.p_correct):<13}{chance(row.p_success):<13}{words[row.accepted]:<15}" for row in pair)
-        yield f"  {prior:<10} {''.join(cells)}".rstrip()
+        figures = ((chance(row.p_correct), f"{chance(row.p_success)} {words[row.accepted]}".strip()) for row in pair)
+        cells.append([prior, *chain.from_iterable(figures)])
+    yield Table(cells, ("Prior", "Bounds as they are\nP(correct)", "Psucc", "Ten times lower\nP(correct)", "Psucc"))
     if assessment.accepted is not None:
         differing = sum(row.accepted != assessment.accepted for row in rows)
         verdict = f"changes in {differing} of these {len(rows)} cases" if differing else "is the same in every case"
@@ -145,9 +145,9 @@ def _sensitivity(assessment: Assessment) -> Iterator[str]:
         yield "  Lower bounds can raise Psucc, by making room for faults that fail rarely enough to accept."
 
 
-def _limits(assessment: Assessment) -> Iterator[str]:
-    yield "Assumptions and limits"
+def _limits(assessment: Assessment) -> Iterator[Block]:
+    yield heading("Assumptions and limits")
     for assumption in assessment.assumptions:
-        yield _wrapped(assumption, "  - ")
+        yield Paragraph(assumption, "  - ")
     if assessment.target is None:
         yield "\nTo set the target, and to exit with 1 unless it is reached, add an option such as --target 99%."

@@ -5,7 +5,11 @@ from typing import Any
 
 from ...auditing.checking import Check
 from ...core.words import counted
-from ..wording import printable
+from .layout import (
+    Block,
+    Styled,
+    View,
+)
 
 
 def audit_json(checks: Sequence[Check]) -> dict[str, Any]:
@@ -27,11 +31,12 @@ def audit_json(checks: Sequence[Check]) -> dict[str, Any]:
     }
 
 
-def audit_text(checks: Sequence[Check]) -> str:
+def audit_view(checks: Sequence[Check]) -> View:
     hidden = sum(check.stored == "hidden" for check in checks)
     agreed = sum(check.agrees for check in checks)
     halves = f"{hidden} hidden, {len(checks) - hidden} revealed"
-    lines = [f"Plain pytest agrees with {agreed} of {counted(len(checks), 'verdict')} ({halves})."]
+    said = f"Plain pytest agrees with {agreed} of {counted(len(checks), 'verdict')} ({halves})."
+    lines: list[Block] = [Styled(said, "good" if agreed == len(checks) else "bad")]
     for check in checks:
         if not check.agrees:
             mutant = check.mutant
@@ -45,4 +50,4 @@ def audit_text(checks: Sequence[Check]) -> str:
         lines.append(
             "If the tests have changed since the run, run `pie run` again. If not, a test is flaky or pie is wrong."
         )
-    return printable("\n".join(lines))
+    return [lines]

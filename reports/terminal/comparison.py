@@ -8,7 +8,14 @@ from ...advice.comparable import Results
 from ...advice.comparison import Comparison, Difference, Kind
 from ...core.model import JSON_FORMAT
 from ...core.words import counted
-from ..wording import printable
+from .layout import (
+    Block,
+    Styled,
+    Table,
+    View,
+    heading,
+    view_of,
+)
 
 _SHOWN = 20
 _HEADINGS: dict[Kind, str] = {
@@ -23,19 +30,19 @@ _HEADINGS: dict[Kind, str] = {
 }
 
 
-def comparison_text(comparison: Comparison) -> str:
+def comparison_view(comparison: Comparison) -> View:
     parts = [_verdict(comparison), _table(comparison)]
-    for kind, heading in _HEADINGS.items():
-        parts.append(_section(heading, comparison.of_kind(kind)))
-    return printable("\n\n".join(filter(None, ("\n".join(part) for part in parts))))
+    for kind, title in _HEADINGS.items():
+        parts.append(_section(title, comparison.of_kind(kind)))
+    return view_of(*parts)
 
 
-def _verdict(comparison: Comparison) -> Iterator[str]:
+def _verdict(comparison: Comparison) -> Iterator[Block]:
     better, worse, new = (len(comparison.of_kind(kind)) for kind in ("better", "worse", "new"))
     if better or worse:
-        yield f"{counted(better, 'statement')} got better and {worse:,} got worse."
+        yield Styled(f"{counted(better, 'statement')} got better and {worse:,} got worse.", "bad" if worse else "good")
     else:
-        yield "No statement got better or worse, beyond sampling noise."
+        yield heading("No statement got better or worse, beyond sampling noise.")
     if comparison.added or comparison.removed:
         weak = f" (a bug could hide at {new:,})" if new else ""
         yield f"{counted(comparison.added, 'statement')} added{weak}, and {comparison.removed:,} removed."
@@ -47,27 +54,30 @@ def _verdict(comparison: Comparison) -> Iterator[str]:
         yield from (f"The {name} run could not analyse {file}." for file in results.unmeasured_files)
 
 
-def _table(comparison: Comparison) -> Iterator[str]:
+def _table(comparison: Comparison) -> Iterator[Block]:
     old, new = _figures(comparison.old), _figures(comparison.new)
     is_alike = all(side.complete and side.unchanged is None for side in (comparison.old, comparison.new))
-    yield f"  {'':<16}{'old':>8}{'new':>8}{'change':>10}"
+    rows = []
     for name in ("testability", "mutation_score", "hiding", "cases"):
         form = ".1%" if name in ("testability", "mutation_score") else ","
         cells = ["n/a" if side[name] is None else format(side[name], form) for side in (old, new)]
         is_known = is_alike and "n/a" not in cells and old[name] != new[name]
         change = format(new[name] - old[name], f"+{form}").replace("%", " pt") if is_known else ""
         label = {"hiding": "hiding places", "cases": "tests"}.get(name, name.replace("_", " "))
-        yield f"  {label:<16}{cells[0]:>8}{cells[1]:>8}{change:>10}".rstrip()
+        rows.append((label, *cells, change))
+    yield Table(rows, ("", "old", "new", "change"), numeric=(1, 2, 3))
 
 
-def _section(heading: str, differences: list[Difference]) -> Iterator[str]:
+def _section(title: str, differences: list[Difference]) -> Iterator[Block]:
     if differences:
-        yield heading
+        yield heading(title)
+    rows = []
     for one in differences[:_SHOWN]:
         notes = [f"{one.old} -> {one.new}" if one.old and one.old != one.new else one.new]
         notes += [f"{counted(one.hidden, 'fault')} no longer revealed"] * bool(one.hidden)
         notes += [f"{counted(one.revealed, 'more fault')} revealed"] * bool(one.revealed)
-        yield f"  {one.file}:{one.line} in {one.function}: {', '.join(notes)}"
+        rows.append((f"{one.file}:{one.line}", one.function, ", ".join(notes)))
+    yield Table(rows)
     if len(differences) > _SHOWN:
         yield f"  and {len(differences) - _SHOWN:,} more, which --json lists"
 

@@ -10,43 +10,50 @@ from ...estimates.analysis import Analysis
 from ...estimates.findings import DOCUMENT
 from ...estimates.regions import Region
 from ..diffs import mutant_diff
-from ..wording import CAUSES, printable
-from .layout import labelled, verbatim
+from ..wording import CAUSES
+from .layout import (
+    Block,
+    Diff,
+    Excerpt,
+    Styled,
+    View,
+    heading,
+    labelled,
+    named,
+    verbatim,
+    view_of,
+)
 
 
-def hotspots_text(analysis: Analysis, shown: Sequence[Hotspot], rest: Sequence[Region], options: str = "") -> str:
+def hotspots_view(analysis: Analysis, shown: Sequence[Hotspot], rest: Sequence[Region], options: str = "") -> View:
     """`rest` are the regions that `--top` left out; `options` is what another command needs to find these results."""
     texts = {file.path: file.text for file in analysis.record.files}
-    parts = ["\n".join(_entry(rank, one, texts[one.file].split("\n"))) for rank, one in enumerate(shown, 1)]
-    if not parts:
-        is_clean = analysis.summary.testability == 1
-        parts = [
-            "No hotspots: every fault tried was revealed." if is_clean else "No hotspots among the results chosen."
-        ]
-    parts.append("\n".join(_footer(analysis, shown, rest, options)))
-    return printable("\n\n".join(filter(None, parts)))
+    entries = (_entry(rank, one, texts[one.file].split("\n")) for rank, one in enumerate(shown, 1))
+    is_clean = analysis.summary.testability == 1
+    nothing = "No hotspots: every fault tried was revealed." if is_clean else "No hotspots among the results chosen."
+    return view_of(*entries, [] if shown else [nothing], _footer(analysis, shown, rest, options))
 
 
-def _entry(rank: int, hotspot: Hotspot, lines: list[str]) -> Iterator[str]:
+def _entry(rank: int, hotspot: Hotspot, lines: list[str]) -> Iterator[Block]:
     span = f"{hotspot.line}-{hotspot.end_line}" if hotspot.end_line > hotspot.line else f"{hotspot.line}"
     size = counted(len(hotspot.locations), "statement") + (", minor" if hotspot.minor else "")
-    yield f"{rank:>2}. {hotspot.file}:{span} in {hotspot.function} ({size}, gain {hotspot.gain:.1f})"
-    yield f"    {hotspot.cause}: {CAUSES[hotspot.cause]}"
+    place = Styled(f"{hotspot.file}:{span}", "place")
+    yield f"{rank:>2}. ", place, f" in {hotspot.function} ", Styled(f"({size}, gain {hotspot.gain:.1f})", "aside")
+    yield "    ", named(hotspot.cause), f": {CAUSES[hotspot.cause]}"
+    at = hotspot.mutant.start[0] if hotspot.mutant else hotspot.lead.location.line
+    label = f"    {f'Line {at}':<8} "
     if hotspot.mutant:
-        at = hotspot.mutant.start[0]
-        diff = mutant_diff(lines, hotspot.mutant)
-        yield from (f"    {f'Line {at}' if not index else '':<8} {line}" for index, line in enumerate(diff))
+        yield Diff(mutant_diff(lines, hotspot.mutant), label)
     else:
-        at = hotspot.lead.location.line
-        yield f"    {f'Line {at}':<8} {lines[at - 1].strip()[:120]}"
+        yield Excerpt([(label, lines[at - 1].strip()[:120])])
     if hotspot.cause != "unexecuted" and not hotspot.test:
-        yield from labelled("Witness", hotspot.witness, 4)
-    yield from labelled("Remedy", hotspot.remedy, 4)
+        yield labelled("Witness", hotspot.witness, 4)
+    yield labelled("Remedy", hotspot.remedy, 4)
     if hotspot.test:
         yield from verbatim("Test", hotspot.test, 4)
 
 
-def _footer(analysis: Analysis, shown: Sequence[Hotspot], rest: Sequence[Region], options: str) -> Iterator[str]:
+def _footer(analysis: Analysis, shown: Sequence[Hotspot], rest: Sequence[Region], options: str) -> Iterator[Block]:
     if not analysis.complete:
         yield f"Incomplete: {counted(analysis.untried, 'fault')} not tried yet. `pie run` goes on from here."
     elif unmeasured := analysis.summary.diagnoses["unmeasured"]:
@@ -58,9 +65,9 @@ def _footer(analysis: Analysis, shown: Sequence[Hotspot], rest: Sequence[Region]
     if unexecuted and any(hotspot.cause != "unexecuted" for hotspot in shown):
         yield f"They include {counted(unexecuted, 'statement')} that no test runs: --cause unexecuted."
     if shown:
-        yield f"Next: pie explain {shlex.quote(shown[0].place)}{options}"
+        yield heading("Next: "), Styled(f"pie explain {shlex.quote(shown[0].place)}{options}", "command")
     if shown and analysis.record.meta["target"] == "pytest" and DOCUMENT not in analysis.record.documents:
-        yield f"Or let pie write the tests: pie strengthen{options}"
+        yield "Or let pie write the tests: ", Styled(f"pie strengthen{options}", "command")
 
 
 def hotspot_json(hotspot: Hotspot) -> dict[str, Any]:

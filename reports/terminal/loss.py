@@ -7,15 +7,26 @@ from typing import Any
 from ...advice.loss import FunctionLoss, Loss
 from ...core.model import JSON_FORMAT
 from ...core.words import counted
-from ..wording import printable
+from .layout import (
+    Block,
+    Paragraph,
+    Styled,
+    Table,
+    View,
+    Words,
+    heading,
+    view_of,
+)
 
 
-def loss_text(loss: Loss, top: int) -> str:
+def loss_view(loss: Loss, top: int) -> View:
     findings = [finding for function in loss.functions for finding in function.findings]
     unused, reused = (sum(finding.kind == kind for finding in findings) for kind in ("unused", "reused"))
-    head = [
-        f"{counted(len(findings) - unused - reused, 'lossy operation')}, {counted(unused, 'unused value')} "
-        f"and {counted(reused, 'reused variable')}."
+    head: list[Block] = [
+        heading(
+            f"{counted(len(findings) - unused - reused, 'lossy operation')}, {counted(unused, 'unused value')} "
+            f"and {counted(reused, 'reused variable')}."
+        )
     ]
     if loss.measured:
         explained = {(one.file, line) for one in loss.functions for finding in one.findings for line in finding.masks}
@@ -23,15 +34,14 @@ def loss_text(loss: Loss, top: int) -> str:
     else:
         head.append("From the source alone. After `pie run`, this also shows which of them mask faults.")
     head += [f"Skipped {file}: {why}" for file, why in loss.skipped.items()]
-    parts = ["\n".join(head), *("\n".join(_function(one)) for one in loss.functions[:top])]
-    if len(loss.functions) > top:
-        parts.append(f"{len(loss.functions) - top:,} more: --top {len(loss.functions)} shows them all.")
-    return printable("\n\n".join(parts))
+    rest = loss.functions[top:]
+    more = [f"{len(rest):,} more: --top {len(loss.functions)} shows them all."] if rest else []
+    return view_of(head, *map(_function, loss.functions[:top]), more)
 
 
-def _function(function: FunctionLoss) -> Iterator[str]:
+def _function(function: FunctionLoss) -> Iterator[Block]:
     masked = f" ({counted(function.masked, 'statement')} with masked faults)" if function.masked else ""
-    yield f"{function.file}:{function.line} in {function.function}{masked}"
+    yield Styled(f"{function.file}:{function.line}", "place"), f" in {function.function}{masked}"
     ratios = []
     if ratio := function.annotated:
         ratios.append(f"{ratio.domain}:{ratio.range} by its annotations" + " (many to one)" * bool(ratio.loses))
@@ -39,16 +49,18 @@ def _function(function: FunctionLoss) -> Iterator[str]:
         calls, inputs, outputs = function.observed
         ratios.append(f"{inputs}:{outputs} in {counted(calls, 'call')}")
     if ratios:
-        yield f"  domain:range  {', '.join(ratios)}"
+        yield Paragraph(", ".join(ratios), "  domain:range  ")
     plain = [finding for finding in function.findings if finding.kind == "comparison" and not finding.masks]
     folded = plain if len(plain) > 2 else []
+    rows: list[tuple[str, str, Words]] = []
     for finding in (finding for finding in function.findings if finding not in folded):
-        yield f"  {finding.line:>5}  {finding.kind:<14}  `{finding.code}` {finding.effect}"
+        rows.append((str(finding.line), finding.kind, f"`{finding.code}` {finding.effect}"))
         if finding.masks:
-            lines = ", ".join(map(str, finding.masks))
-            yield f"{'':25}likely masks the faults on line{'s' * (len(finding.masks) > 1)} {lines}"
+            lines = f"line{'s' * (len(finding.masks) > 1)} {', '.join(map(str, finding.masks))}"
+            rows.append(("", "", Styled(f"likely masks the faults on {lines}", "masked")))
+    yield Table(rows, numeric=(0,))
     if folded:
-        yield f"{'':9}and {len(folded)} comparisons, on lines {folded[0].line} to {folded[-1].line}"
+        yield f"  and {len(folded)} comparisons, on lines {folded[0].line} to {folded[-1].line}"
 
 
 def loss_json(loss: Loss, top: int | None = None) -> dict[str, Any]:

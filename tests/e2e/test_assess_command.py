@@ -36,7 +36,7 @@ def test_the_decision_is_in_words_and_in_the_exit_code(pie):
     question = "--lower-bound 1e-3 --prior 0.1 --shape point --target 99%"
     refused = pie(f"{question} --requirement 0 --tests 6788", code=1).stdout
     assert "DO NOT ACCEPT. The probability that there is no fault is 0.98999" in refused
-    assert "6,789      in all: 1 more" in refused
+    assert re.search("6,789 +in all: 1 more", refused)
     assert "not a probability of correctness" in refused
     assert pie(f"{question} --requirement 0 --tests 6789").stdout.startswith("ACCEPT.")
     assert json.loads(pie(f"{question} --requirement 0 --tests 1 --json", code=1).stdout)["accepted"] is False

@@ -13,7 +13,8 @@ from pie.api.calibrating import calibrate
 from pie.api.results import load
 from pie.calibration.results import FaultCheck, tally
 from pie.core.errors import UsageError
-from pie.reports.terminal.calibration import calibration_text
+from pie.reports.terminal.calibration import calibration_view
+from pie.reports.terminal.drawing import drawn
 from pie.store import Store
 
 CODE = """\
@@ -169,7 +170,7 @@ def test_tests_after_one_that_hangs_are_still_run(copy):
     copy.write({"hang.diff": patch(CODE, hanging).encode()})
     calibration = calibrate("hang.diff", root=copy.root)
     assert calibration.faults[0].failure_rate == 5 / 40
-    text = calibration_text(calibration, "plot.png")
+    text = drawn(calibration_view(calibration, "plot.png"))
     assert "hang.diff  (calc.py:2)\n" in text and "it hangs a test" in text
     assert text.startswith("Of 1 fault that could have missed the bound, 1 did: 100%")
 

@@ -126,7 +126,7 @@ def test_help_loads_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "pie", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "audit" in done.stdout and " click" in done.stderr
-    assert not re.search(r"\b(scipy|numpy|libcst|matplotlib)\b", done.stderr)
+    assert not re.search(r"\b(scipy|numpy|libcst|matplotlib|rich)\b", done.stderr)
 
 
 def test_every_error_slug_is_documented():

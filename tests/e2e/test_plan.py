@@ -12,7 +12,8 @@ from pie import UsageError, load
 from pie.api.planning import plan
 from pie.parsing.budgets import parse_budget
 from pie.reports.files.plan_files import write_cases, write_plot
-from pie.reports.terminal.plan import plan_text
+from pie.reports.terminal.drawing import drawn
+from pie.reports.terminal.plan import plan_view
 
 RATES = "name,q,q_hat,r\ncommon,0.02,0.03,0.001\nrare,0.002,0.001,0.02\n"
 
@@ -74,7 +75,7 @@ def test_a_wrong_rate_table_is_refused_by_place(tmp_path, content, said):
 def test_without_debug_rates_there_is_no_split(tmp_path):
     made = from_table(tmp_path, "q\n0.01\n")
     assert (made.debug_cases, made.delivered.anti_profile, made.sensitivity.psi) == (0, None, None)
-    assert "no column `r`" in plan_text(made)
+    assert "no column `r`" in drawn(plan_view(made))
     with pytest.raises(UsageError, match="no debug rates"):
         from_table(tmp_path, "q\n0.01\n", debug_share="45%")
 
@@ -88,7 +89,7 @@ def test_regions_that_are_never_or_always_hit_can_be_printed_and_drawn(tmp_path)
     for content in ("q,q_hat,r\n0,0,0\n", "q,q_hat,r\n1,1,0\n0.5,0,1\n"):
         made = from_table(tmp_path, content)
         json.dumps(made.to_json(), allow_nan=False)
-        assert "nan" not in plan_text(made)
+        assert "nan" not in drawn(plan_view(made))
     write_plot(made, tmp_path / "plot.png")
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 

@@ -13,8 +13,9 @@ from pie.core.errors import UsageError
 from pie.core.model import Case, Location, Mutant, Perturbation, Record, SourceFile, Trial
 from pie.estimates.analysis import analyse
 from pie.estimates.regions import regions
-from pie.reports.terminal.assessment import assessment_text
-from pie.reports.terminal.summary import summary_text
+from pie.reports.terminal.assessment import assessment_view
+from pie.reports.terminal.drawing import drawn
+from pie.reports.terminal.summary import summary_view
 from pie.reports.wording import chance
 
 CASES = 40
@@ -55,7 +56,7 @@ def assessed(record, scope=None, **options):
 
 def summary(record):
     analysis = analyse(record)
-    return summary_text(analysis, regions(analysis.locations), assess(analysis))
+    return drawn(summary_view(analysis, regions(analysis.locations), assess(analysis)))
 
 
 def codes(result):
@@ -211,7 +212,7 @@ def test_what_a_run_left_out_is_named_and_adds_no_assurance(record, spoil, code,
         assert part["expected_failure"] >= whole["expected_failure"] - 1e-12
     assessment = assess(analyse(record), target=0.4)
     assert code in codes(assessment.to_json())
-    assert f"[{code}]" in assessment_text(assessment)
+    assert f"[{code}]" in drawn(assessment_view(assessment))
     assert {assessment.accepted, assessment.sensitivity[-1].accepted} == {not is_barred}
     assert len(summary(record).splitlines()) <= 30
 
@@ -366,7 +367,9 @@ def test_unreviewed_tests_are_no_evidence(record):
 def test_a_failing_test_is_named_beside_the_decision_and_bars_it(record):
     record.cases[3] = replace(record.cases[3], status="failing")
     assessment = assess(analyse(record), tests=10**6, prior=0.999, target=0.99)
-    assert assessment_text(assessment).startswith("DO NOT ACCEPT. Failing on the unchanged code, 1 test: test_3.")
+    assert drawn(assessment_view(assessment)).startswith(
+        "DO NOT ACCEPT. Failing on the unchanged code, 1 test: test_3."
+    )
 
 
 def of_command(record, inputs, ids="#{}[1]", oracle=("vote", "python other.py"), **meta):
