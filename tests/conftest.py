@@ -28,6 +28,7 @@ SLOW_FILES = (
     "containment",
     "cluster",
     "readme",
+    "tutorial",
 )
 
 

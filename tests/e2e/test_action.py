@@ -121,8 +121,9 @@ def test_actionlint_accepts_the_action_and_the_manuals_workflows(tmp_path):
     inputs = {name: {"type": "string"} for name in ACTION["inputs"]}
     job = {"runs-on": "ubuntu-latest", "steps": ACTION["runs"]["steps"]}
     workflows = [yaml.safe_dump({"on": {"workflow_call": {"inputs": inputs}}, "jobs": {"steps": job}}, width=999)]
-    workflows += re.findall(r"```yaml\n(name:.*?)```", (TOP / "docs/ci.md").read_text(), re.DOTALL)
-    assert len(workflows) == 3
+    for page in ("docs/ci.md", "docs/tutorial.md"):
+        workflows += re.findall(r"```yaml\n(name:.*?)```", (TOP / page).read_text(), re.DOTALL)
+    assert len(workflows) == 4
     (tmp_path / ".github/workflows").mkdir(parents=True)
     for number, text in enumerate(workflows):
         (tmp_path / f".github/workflows/{number}.yml").write_text(text.replace("OWNER/pie@REF", "./"))
