@@ -1,6 +1,7 @@
 """Reading off, case by case, how a fault's runs differ from the controls: infection, rejection and changed outputs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..core.model import Mutant, Trial, Witness, case_set, members
@@ -34,6 +35,8 @@ def counted(experiment: Experiment, outcome: Outcome) -> Trial:
     needs = _needs(context, outcome)
     if STARTUP in failures:
         return Trial(trial.fault, trial.verdict, window, window, window, window, window, window, needs=needs)
+    if not outcome.parts:  # a quick verdict, with no rates
+        return replace(trial, needs=needs)
     states: _States = {}
     for part in outcome.parts:
         window &= ~case_set(case for case in part.measured if not part.run.reached(case))
@@ -46,7 +49,11 @@ def counted(experiment: Experiment, outcome: Outcome) -> Trial:
         observed, wrong = window, rejected & case_set(c for run in outcome.runs for c in run.deaths if c >= 0)
     else:  # a test that fails has been handed something different
         outputs, compared = _outputs(experiment, outcome)
-        observed, wrong = case_set(compared) | rejected | (window & ~experiment.task.reach.affected), rejected
+        if not outputs and outcome.evidence.is_whole and experiment.trace_further(outcome):
+            outputs, _ = _outputs(experiment, outcome)
+        first = window & experiment.task.windows[0]  # only there are all cases compared, and so a fair share is had
+        observed = first & (case_set(compared) | rejected | ~experiment.task.reach.affected)
+        wrong = rejected & first
     if not states and isinstance(outcome.fault, Mutant):
         # The state may differ in a way that its snapshot does not show.
         states = {case: (original, faulty) for case, (_, original, faulty) in outputs.items()}

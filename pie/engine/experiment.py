@@ -73,10 +73,9 @@ class Experiment:
                 return self.controls.before(self._single)
         first = self.controls.before(self._sample(self._looks[0]) if self._looks[0] else self._whole())
         if self.route.is_cold and self.route.stage != "fresh":
-            for cases in filter(None, self._looks):
-                selection = self._sample(cases)
-                if self._is_traceable:
-                    self.controls.traced(selection)
+            selections = [self._sample(cases) for cases in self._looks if cases]
+            if selections and self._is_traceable:
+                self.controls.traced(selections[0])
             self._whole()
         return first
 
@@ -94,11 +93,7 @@ class Experiment:
                 break
         if not outcome.evidence.failed:
             self._confirm(outcome, patch)
-        if self._wants_outputs(outcome):
-            for part in outcome.parts:
-                if not part.selection.is_whole:
-                    self._trace(outcome, patch, part.selection, self._worth_tracing(outcome, part), part.run)
-            self._trace_beyond(outcome, patch)
+        self._trace_first_look(outcome)
         return outcome
 
     def _single_run(self) -> Selection | None:
@@ -126,10 +121,7 @@ class Experiment:
         if rejected:
             outcome.failures.intersection_update(outcome.parts[0].measured)
         self._check_effect(outcome)
-        if self._wants_outputs(outcome):
-            if cases := sorted(selection.traced.intersection(self._worth_tracing(outcome, outcome.parts[0]))):
-                outcome.traces.append(Part(selection, run, cases))
-            self._trace_beyond(outcome, patch)
+        self._trace_first_look(outcome)
         return True
 
     def screen(self, fault: Fault) -> Outcome:
@@ -217,11 +209,6 @@ class Experiment:
         if not isinstance(outcome.fault, Mutant) and outcome.evidence.is_whole and not was_perturbed:
             outcome.evidence = Evidence(unusable="no case gave the statement a value to perturb")
 
-    def _wants_outputs(self, outcome: Outcome) -> bool:
-        """Those of passing cases tell a result that nobody checks from one that never came out."""
-        is_of_use = outcome.evidence.is_whole or not isinstance(outcome.fault, Mutant)
-        return self._is_traceable and is_of_use and STARTUP not in outcome.failures
-
     def _departing(self, part: Part) -> list[int]:
         clean = self.controls.before(part.selection).seen
         return [
@@ -235,20 +222,38 @@ class Experiment:
         cases = part.measured if is_pooled or not departing else set(departing).intersection(part.measured)
         return sorted(set(cases).intersection(part.run.outcomes) - part.run.failures)
 
-    def _trace_beyond(self, outcome: Outcome, patch: Patch) -> None:
-        """Where only cases outside the samples are infected, it takes some of those to see where the fault is lost."""
-        last = outcome.parts[-1]
-        cases = self._worth_tracing(outcome, last) if last.selection.is_whole else []
-        if cases and not outcome.traces:
-            with suppress(UnfitError):
-                self._trace(outcome, patch, self._sample(cases[:_MOST_TRACED]), cases[:_MOST_TRACED], last.run)
+    def _trace_first_look(self, outcome: Outcome) -> None:
+        """The outputs of passing cases tell a result that nobody checks from one that never came out."""
+        is_of_use = outcome.evidence.is_whole or not isinstance(outcome.fault, Mutant)
+        if self._is_traceable and is_of_use and STARTUP not in outcome.failures:
+            self._trace(outcome, self._looks[0])
 
-    def _trace(self, outcome: Outcome, patch: Patch, selection: Selection, cases: list[int], earlier: Run) -> None:
-        if cases:
-            again = tuple(case for case in selection.cases if case <= max(cases) and case not in earlier.deaths)
-            attempt = Attempt(patch, replace(selection, cases=again), Pace.USUAL, traced=frozenset(cases))
-            attempt = replace(attempt, control=self.controls.traced(selection), may_reuse=self.controls.may_reuse)
-            outcome.traces.append(Part(selection, self.route.run(attempt), cases))
+    def trace_further(self, outcome: Outcome) -> bool:
+        """For a hidden fault whose first look shows no changed output. Says whether there was more to trace."""
+        count = len(outcome.traces)
+        if self._is_traceable and len(self._looks) > 1:
+            self._trace(outcome, self._looks[1])
+        if self._is_traceable and not outcome.traces:  # only cases outside the samples are infected
+            self._trace(outcome, self._worth_tracing(outcome, outcome.parts[-1])[:_MOST_TRACED])
+        return len(outcome.traces) > count
+
+    def _trace(self, outcome: Outcome, among: list[int]) -> None:
+        cases = sorted(
+            {case for part in outcome.parts for case in self._worth_tracing(outcome, part)}.intersection(among)
+        )
+        last = outcome.parts[-1]
+        if cases and last.selection.traced.issuperset(cases):
+            outcome.traces.append(Part(last.selection, last.run, cases))
+        elif cases:
+            with suppress(UnfitError):
+                selection = self._sample(among)
+                dead = {case for run in outcome.runs for case in run.deaths}
+                again = replace(
+                    selection, cases=tuple(one for one in selection.cases if one <= cases[-1] and one not in dead)
+                )
+                attempt = Attempt(self.patch_for(outcome.fault), again, Pace.USUAL, traced=frozenset(cases))
+                attempt = replace(attempt, control=self.controls.traced(selection), may_reuse=self.controls.may_reuse)
+                outcome.traces.append(Part(selection, self.route.run(attempt), cases))
 
 
 def _how(run: Run, failures: set[int]) -> str | None:

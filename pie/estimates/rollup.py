@@ -48,7 +48,7 @@ def roll_up(results: Sequence[LocationResult]) -> Rollup:
         blind=sum(result.lower_bound == 0 for result in counted),
         oracle_coverage=_ratio(
             sum((trial.rejected & trial.changed).bit_count() for trial in trials),
-            sum(trial.changed.bit_count() for trial in trials),
+            sum((trial.changed & trial.observed).bit_count() for trial in trials),
         ),
     )
 

@@ -20,8 +20,9 @@ from .snapshot import BUDGET, snapshot
 IN_FULL = 8
 KEPT = 200
 """A case's first events at a location are kept one by one; later ones go into a checksum."""
-_LOOKED_INTO = 20_000
+_LOOKED_INTO = 500
 """After so many, only numbers and strings are still compared."""
+_COUNTED = 20_000
 _INPUTS_PER_CASE = 3
 _MOST_INPUTS = 300
 _QUICK = ("note", "value", "branch")
@@ -77,7 +78,7 @@ class Probe:
         if steps > self._most_steps:
             self._on_runaway()
         if not self._is_watching:
-            if steps > _LOOKED_INTO:
+            if steps > _COUNTED:
                 vars(self).update(dict.fromkeys(_QUICK, _identity))  # a hang is now left to the limit on time
         elif steps <= KEPT:
             self._states.append(state := snapshot(value, budget if steps <= IN_FULL else 8))
