@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from ..runtime.protocol import FAILED, STARTUP, Closing, Observation
@@ -36,7 +37,7 @@ class Run:
     """The process had carried out an earlier request."""
     seconds: float = 0.0
 
-    @property
+    @cached_property
     def failures(self) -> set[int]:
         failed = {case for case, outcome in self.outcomes.items() if outcome == FAILED}
         return (failed | self.deaths.keys()) - self.blocked.keys()
@@ -46,6 +47,7 @@ class Run:
 
     def after(self, earlier: "Run") -> None:
         """Adds what happened in the server that this run's process is a fork of."""
+        vars(self).pop("failures", None)
         own_start = self.seen[STARTUP]
         self.outcomes = earlier.outcomes | self.outcomes
         self.seen.update(earlier.seen)
@@ -58,6 +60,7 @@ class Run:
 
     def continue_with(self, later: "Run") -> None:
         """Adds the results of a process that took over after a hang or a crash."""
+        vars(self).pop("failures", None)
         for case, outcome in later.outcomes.items():
             if case not in self.outcomes:
                 self.outcomes[case], self.seen[case] = outcome, later.seen[case]

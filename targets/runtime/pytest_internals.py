@@ -17,6 +17,7 @@ from _pytest.warnings import catch_warnings_for_item
 
 # Before 8.4 these errors were caught around each phase of a test, which only pytest's own protocol does.
 LEAN_IS_POSSIBLE = hasattr(unraisableexception, "collect_unraisable")
+_UNITTEST_FIXTURES = ("_unittest_setUpClass_fixture", "_unittest_skip_fixture")
 
 
 def format_no_tracebacks() -> None:
@@ -119,10 +120,18 @@ def direct_arguments(item: Any) -> dict[str, object] | None:
     return {name: parameters[name] for name in item._fixtureinfo.argnames}
 
 
-def call_directly(item: Any, arguments: dict[str, object]) -> None:
+def has_no_fixture_but_unittests(item: Any) -> bool:
+    return all(fixture.argname.startswith(_UNITTEST_FIXTURES) for fixture in fixtures_of(item))
+
+
+def set_up_parents(item: Any) -> None:
     state = item.session._setupstate
     if item.parent not in state.stack or any(error for _, error in state.stack.values()):
         state.setup(item.parent)
+
+
+def call_directly(item: Any, arguments: dict[str, object]) -> None:
+    set_up_parents(item)
     result = item.obj(**arguments)
     if hasattr(result, "__await__") or hasattr(result, "__aiter__"):
         pytest.fail("async def functions are not natively supported")

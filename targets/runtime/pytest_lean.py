@@ -20,6 +20,7 @@ from ...runtime.protocol import FAILED, PASSED, SKIPPED
 from . import pytest_internals as internals
 from . import pytest_plugins as plugins
 from .pytest_rows import Row
+from .pytest_unittest import run_method, stands_alone
 
 _MARKS_WITH_HOOKS = frozenset({"skip", "xfail", "filterwarnings", "timeout"})
 _FIXTURES_WITH_HOOKS = frozenset({"caplog", "subtests"})
@@ -32,6 +33,11 @@ def _needs_hooks(mark: pytest.Mark) -> bool:
     if mark.name == "skipif":
         return not mark.args or any(condition is not False for condition in mark.args) or "condition" in mark.kwargs
     return mark.name in _MARKS_WITH_HOOKS
+
+
+def _run_unittest(item: Any) -> None:
+    internals.set_up_parents(item)
+    run_method(item.cls, item.name)
 
 
 class Lean:
@@ -62,6 +68,8 @@ class Lean:
         is_async = inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)
         if is_async or plugins.is_hypothesis_test(function) or not _FIXTURES_WITH_HOOKS.isdisjoint(item.fixturenames):
             return None
+        if internals.is_unittest(item) and internals.has_no_fixture_but_unittests(item) and stands_alone(item.cls):
+            return partial(_run_unittest, item)
         arguments = internals.direct_arguments(item)
         if arguments is None:
             return partial(internals.set_up_and_call, item)

@@ -92,3 +92,46 @@ def test_pytests_own_fixtures_work_without_its_reporting(project):
     tests = "".join(f"def test_{name}({name}): ...\ndef test_{name}_fails({name}): 1 / 0\n" for name in names)
     project.write({"conftest.py": RUNNING, "test_m.py": tests})
     assert printed(project, "OUTCOMES") == ["OUTCOMES" + " passed failed" * len(names)]
+
+
+def test_unittest_methods_end_as_they_do_under_pytest(project):
+    tests = """
+        import unittest, pytest
+
+        class Plain(unittest.TestCase):
+            def setUp(self):
+                self.value = 1
+            def test_a(self):
+                self.assertEqual(self.value, 1)
+            def test_b(self):
+                self.assertEqual(self.value, 2)
+            def test_c(self):
+                self.skipTest("no")
+            def test_d(self):
+                pytest.skip("no")
+            @unittest.expectedFailure
+            def test_e(self):
+                1 / 0
+            @unittest.expectedFailure
+            def test_f(self): ...
+            def test_g(self):
+                for n in (1, 0, 1):
+                    with self.subTest(n):
+                        1 / n
+            def test_h(self):
+                with self.subTest():
+                    self.skipTest("no")
+            def test_i(self):
+                self.addCleanup(lambda: 1 / 0)
+                self.skipTest("no")
+
+        class Shared(unittest.TestCase):
+            @classmethod
+            def setUpClass(cls):
+                cls.value = 1
+            def test(self):
+                assert self.value
+    """
+    project.write({"conftest.py": RUNNING, "test_m.py": tests})
+    outcomes = "passed failed skipped skipped skipped failed failed passed failed passed"
+    assert printed(project, "OUTCOMES") == [f"OUTCOMES {outcomes}"]
