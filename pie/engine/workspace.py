@@ -61,6 +61,7 @@ class Workspace:
         return {
             "packages": {f"_{name}": _folder_of(name) for name in _PACKAGES},
             "harness": f"_pie.targets.runtime.{self.target.harness}",
+            "perturber": "_pie.mutators.runtime.perturber",
             "options": self.target.options,
             "root": str(self.root),
             "sources": [self.real(source) for source in self.sources],

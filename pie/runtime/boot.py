@@ -57,6 +57,7 @@ def join_trial(journal: str) -> None:
         if request["kind"] == "plain":
             load(setup, "_pie.runtime.containment").contain_plain_run(setup, request, journal)
         else:
+            load(setup, setup["perturber"])
             load(setup, "_pie.runtime.joining").join(setup, request)
 
 
@@ -64,4 +65,5 @@ if __name__ == "__main__":
     if sys.path[0] == os.path.dirname(os.path.realpath(__file__)):
         del sys.path[0]
     _setup = first_record(sys.argv[1])
+    load(_setup, _setup["perturber"])
     load(_setup, "_pie.runtime.starting").main(_setup, sys.argv[2])

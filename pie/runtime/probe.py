@@ -1,17 +1,13 @@
-"""The object that instrumented code reports to. It records states, or perturbs them."""
+"""The object that instrumented code reports to. It records the states of one location."""
 
 import builtins
 from _thread import get_ident
-from collections.abc import AsyncIterator, Callable, Iterator, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Sequence
 from functools import partial
-from pkgutil import resolve_name
-from random import Random
 from sys import exc_info
 from types import FunctionType, ModuleType
 from typing import Any
 
-from ..mutators.runtime.perturbations import other_exception, perturb
 from .instrument import PROBE
 from .objects import MISSING, is_a, stored_attribute
 from .protocol import Observation
@@ -153,102 +149,6 @@ class Probe:
         value = _follow(value, path)
         if value is not MISSING and not is_a(value, (type, FunctionType, ModuleType, type(len))):
             self._inputs[-1][".".join(path)] = snapshot(value, 16)
-
-
-class Perturber(Probe):
-    """Replaces each state that the probed location computes."""
-
-    def __init__(self, on_runaway: Callable[[], None], name: str, seed: int, plugins: list[str]) -> None:
-        self._plugins = plugins
-        self._is_random = name == "random"
-        self._seed = seed
-        super().__init__(on_runaway)
-
-    def begin(self, case_key: int, expected: Sequence[str] | None, most_steps: float) -> None:
-        super().begin(case_key, expected, most_steps)
-        self._first: tuple[str, str] | None = None
-        self._rng: Random | None = None
-        self._case_key = case_key
-
-    def take(self) -> Observation:
-        seen: Observation = {"perturbed": self._first} if self._first else {}
-        self.begin(0, (), float("inf"))
-        return seen
-
-    def note(self, value: Any, budget: int = BUDGET) -> Any:
-        self._steps += 1
-        if self._steps > self._most_steps:
-            self._on_runaway()
-        return value
-
-    def _random(self) -> Random | None:
-        if self._is_random and not self._rng:
-            self._rng = Random(self._seed << 32 | self._case_key)
-        return self._rng
-
-    def _replace(self, old: Any, new: Any) -> Any:
-        self.note(old)
-        if self._first is None:
-            self._first = snapshot(old, 32), snapshot(new, 32)
-            if self._send:
-                self._send({"perturbed": self._first})
-        return new
-
-    def value(self, value: Any, budget: int = BUDGET) -> Any:
-        rng = self._random()
-        if self._steps > KEPT and type(value) is int and not self._plugins:  # in a long loop, as cheaply as can be
-            return self.note(value) + (1 + rng.getrandbits(6) if rng else 1)
-        for plugin in self._plugins:
-            if (other := resolve_name(plugin)(value, rng)) is not NotImplemented:
-                return self._replace(value, other)
-        return self._replace(value, perturb(value, rng))
-
-    branch = value
-
-    def argument(self, value: Any, position: int, count: int) -> Any:
-        chosen = hash((self._seed, self._case_key)) % count
-        return self.value(value) if position == chosen else value
-
-    def step(self, label: str) -> bool:
-        self._replace(label, "skipped")
-        return False
-
-    def manager(self, value: Any) -> Any:
-        self._replace("entered", "skipped")
-        return nullcontext()
-
-    def error(self, error: Any) -> Any:
-        if is_a(error, type):
-            error = error()
-        return self._replace(error, other_exception(error, self._random()))
-
-    def reraise(self) -> None:
-        if error := exc_info()[1]:
-            raise self.error(error)
-
-    def loop(self, items: Any, is_async: bool) -> Any:
-        """The smallest change to a loop is one turn fewer; a random one changes each item."""
-        self.note(items)
-        return self._async_items(items) if is_async else self._items(items)
-
-    def _items(self, items: Any) -> Iterator[Any]:
-        for turn, item in enumerate(items):
-            yield from self._item(turn, item)
-
-    async def _async_items(self, items: Any) -> AsyncIterator[Any]:
-        turn = 0
-        async for item in items:
-            for other in self._item(turn, item):
-                yield other
-            turn += 1
-
-    def _item(self, turn: int, item: Any) -> tuple[Any, ...]:
-        if self._is_random:
-            return (self.value(item),)
-        if turn:
-            return (self.note(item),)
-        self._replace(item, "skipped")
-        return ()
 
 
 def _follow(value: Any, path: tuple[str, ...]) -> Any:

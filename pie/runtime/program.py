@@ -4,7 +4,9 @@ import gc
 import os
 import shutil
 from _thread import _count as running_threads
+from collections.abc import Callable
 from functools import cached_property
+from importlib import import_module
 
 from . import facts, limits
 from .entries import Entries
@@ -12,6 +14,7 @@ from .global_state import GlobalState
 from .harness import Harness
 from .inject import Injector
 from .paths import Project
+from .probe import Probe
 from .protocol import Brief, Setup, read_first
 
 
@@ -26,6 +29,7 @@ class Program:
         self.entries = Entries(self.project, setup["quick"])
         self.injector = Injector(self.project, setup["cache"], self.entries)
         self.injector.install()
+        self.perturber: Callable[..., Probe] = import_module(setup["perturber"]).Perturber
         self.is_prepared = False
         """It was collected with no fault in it, and everything that a trial needs has been looked up."""
 

@@ -62,6 +62,8 @@ class Setup(TypedDict):
 
     packages: dict[str, str]
     harness: str
+    perturber: str
+    """These two name modules of the layer above: the target's inside, and the one with the class `Perturber`."""
     options: dict[str, Any]
     root: str
     sources: list[str]

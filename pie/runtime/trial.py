@@ -12,7 +12,7 @@ from zlib import crc32
 from . import limits
 from .inject import UnswappableError
 from .outputs import Outputs
-from .probe import Perturber, Probe
+from .probe import Probe
 from .program import Program
 from .protocol import FAILED, NEW_CASE, SHUTDOWN, STARTUP, Closing, Observation, Patch, Rules, TrialRequest
 from .running import Running
@@ -61,7 +61,9 @@ class TrialRun(Running):
             self._patch = patch
             runaway = partial(self.stop, "hang", "")
             change = patch["perturbation"]
-            self._probe = Perturber(runaway, *change, self.program.setup["perturbers"]) if change else Probe(runaway)
+            self._probe = (
+                self.program.perturber(runaway, *change, self.program.setup["perturbers"]) if change else Probe(runaway)
+            )
             try:
                 self.program.injector.patch(patch, self._probe.value)
             except UnswappableError as error:
