@@ -79,7 +79,7 @@ class BaselineRun(Running):
             outcome, seen = self.run_case(place, following, program.setup["quick"], True, calls)
             if state:
                 self.guard.is_paused = True
-                seen["stateful"] = state.advance() != state.UNCHANGED
+                seen["stateful"] = program.look() != state.UNCHANGED
                 self.guard.is_paused = False
             self.send("end", case, outcome, seen)
         self.begin(SHUTDOWN)

@@ -105,7 +105,7 @@ class GlobalState:
             changes.append(ascii(self._ambient))
         parts = self._absorb(changes, True)
         self._files = limits.files_in(self._temporary, self._harness.private_folders())
-        if self.opaque or before[2] != self._files or limits.children():
+        if self.opaque or before[2] != self._files:
             return None
         return (hash(tuple(parts)) or 1) if parts else self.UNCHANGED
 

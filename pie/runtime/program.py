@@ -57,6 +57,11 @@ class Program:
         elif self.brief["collects_quickly"]:
             self.harness.expect(self.brief["ids"])
 
+    def look(self) -> int | None:
+        """As `GlobalState.advance`. A child process that lives on may hold any state."""
+        change = self.state.advance()
+        return None if limits.children() else change
+
     def can_fork(self) -> bool:
         """Threads do not survive a fork, and temporary files would be shared by all its children."""
         return not (running_threads() or limits.children() or self.shared_temporary_files())

@@ -123,7 +123,7 @@ class TrialRun(Running):
             if skipping and state:
                 if is_contained and not failed_at and case in skipping["looks"]:
                     self.begin(SHUTDOWN)
-                    look = state.advance()
+                    look = program.look()
                     self._has_moved_on |= look != state.UNCHANGED
                     if skipping["looks"][case]:
                         expected = look if skipping["expected"] is None else skipping["expected"][len(looks)]

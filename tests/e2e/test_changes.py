@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from pie import UsageError
-from pie.source.scope import changed_lines
+from pie.source.changes import changed_lines
 
 TEXT = "".join(f"value_{n} = {n}\n" for n in range(1, 21))
 EDITED = TEXT.replace("= 5\n", "= -5\n").replace("= 9\n", "= -9\n")
