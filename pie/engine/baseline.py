@@ -146,7 +146,7 @@ class Unchanged:
             fatal=frozenset(self._fatal),
             seconds=[max(run.seen[case].get("seconds", 0.0) for run in runs) for case in numbers],
             quick_seconds=[marked.seen[case].get("seconds", 0.0) for case in numbers],
-            startup_seconds=first.seconds - sum(seen.get("seconds", 0) for seen in first.seen.values()),
+            startup_seconds=first.seconds - first.seconds_in_cases,
             stateful=frozenset(stateful - self._fatal),
             linked=linked - self._fatal,
             fragile=fragile,

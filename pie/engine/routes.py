@@ -3,7 +3,7 @@
 A route knows nothing of the others, or of verdicts. Whether it may be used for a location is up to `controls.py`.
 """
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -12,7 +12,7 @@ from ..runtime.protocol import SHUTDOWN, STAGES, STARTUP, Patch, Skipping, Trial
 from .context import Context, is_on
 from .run import Run
 from .selection import Selection
-from .server import Server
+from .server import Key, Server
 from .timeouts import Pace, limits_for, most_steps
 
 _WORTH_HOLDING_SECONDS = 0.01
@@ -43,7 +43,7 @@ class Route:
 
     def __init__(self, context: Context, stage: str, quick: bool = True) -> None:
         self.context, self.stage, self.quick = context, stage, quick
-        self._refused: set[Hashable] = set()
+        self._refused: set[Key] = set()
 
     def __str__(self) -> str:
         return "a new interpreter" if self.quick else "a new interpreter with no short cut"
@@ -76,7 +76,7 @@ class Route:
     def _run(self, server: Server, attempt: Attempt) -> Run:
         return self._send(server, attempt)
 
-    def _start_for(self, server: Server, key: Hashable, start: Attempt) -> Run | None:
+    def _start_for(self, server: Server, key: Key, start: Attempt) -> Run | None:
         """The run `start`, after which its process serves, so that what it did is paid for once. None if it cannot."""
         if key in self._refused or not is_on("held-start"):
             return None
@@ -92,7 +92,7 @@ class Route:
         server: Server,
         attempt: Attempt,
         then: Literal["exit", "stay", "serve"] = "exit",
-        key: Hashable = None,
+        key: Key = (),
         is_shared: bool = False,
     ) -> Run:
         context, selection, control = self.context, attempt.selection, attempt.control
@@ -123,7 +123,7 @@ class Route:
             then=then,
         )
         run = server.run(request, limits, key, may_reuse=then == "stay" and attempt.may_reuse)
-        context.worker.seconds_in_cases += sum(one.get("seconds", 0) for one in run.seen.values())
+        context.worker.seconds_in_cases += run.seconds_in_cases
         return run
 
 
@@ -167,7 +167,7 @@ class ForkAfterCollection(Route):
         if start and start.done is None:
             return start
         rest = replace(attempt, selection=replace(attempt.selection, prelude=())) if start else attempt
-        key = prelude if start else None
+        key = prelude if start else ()
         if attempt.selection.is_whole and attempt.patch and attempt.patch["probe"] != "inputs":
             rest = replace(rest, may_reuse=False)
         may_stay = is_on("process-reuse") and not context.exhaustive

@@ -36,6 +36,7 @@ class Run:
     is_reused: bool = False
     """The process had carried out an earlier request."""
     seconds: float = 0.0
+    seconds_in_cases: float = 0.0
 
     @cached_property
     def failures(self) -> set[int]:
@@ -102,7 +103,7 @@ def read_run(records: Iterable[tuple[Any, ...]], is_hang: bool, blocked: str | N
             setattr(run, kind, record[1])
     for owner, states in afar.items():  # child processes take turns differently in each run
         _merge(run.seen[owner], {"states": sorted(states), "threaded": True} if states else {})
-    run.last_case = case
+    run.last_case, run.seconds_in_cases = case, sum(seen.get("seconds", 0) for seen in run.seen.values())
     if blocked:
         run.blocked[case] = blocked
     if run.done is None and not run.unswappable and case not in run.blocked:

@@ -12,6 +12,7 @@ from .selection import Suite, cheapest
 FIRST_LOOK = 12
 _ENOUGH_AT_FIRST = 0.5
 _SCREENED_CASES = 4
+_QUICK_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
@@ -114,12 +115,16 @@ def tasks(
 
 
 def screenings(trying: Iterable[Trying], suite: Suite, passing: CaseSet, tried: Container[str]) -> list[Trying]:
-    """Breadth first: each mutant meets its location's quickest cases, and the quickest locations go first."""
+    """Breadth first: each mutant meets its location's quickest cases, and the quick locations go first.
+
+    Those come in the suite's order, so that the cases which set the scene for them are run only once.
+    """
     found = []
     quickest = cache(lambda cases: cheapest(suite, set(members(cases)), _SCREENED_CASES))
     for task in trying:
         mutants = tuple(fault for fault in task.faults if isinstance(fault, Mutant) and fault.id not in tried)
         if mutants and task.reach.stage == "collected" and (cases := task.reach.affected & passing):
             screen, seconds = quickest(cases)
-            found.append((seconds, replace(task, faults=mutants, screen=tuple(screen))))
+            order = max(seconds, _QUICK_SECONDS), (cases & -cases).bit_length()
+            found.append((order, replace(task, faults=mutants, screen=tuple(screen))))
     return [task for _, task in sorted(found, key=lambda pair: pair[0])]

@@ -96,9 +96,9 @@ def _skipping(
 
 
 def cheapest(suite: Suite, candidates: Collection[int], count: int) -> tuple[list[int], float]:
-    """The cases that take least time, each with the stateful ones before it; and the time of the quickest."""
-    costs, scene = {}, 0.0
-    for case in sorted(suite.stateful.union(candidates)):
+    """The cases that take least time, each with the stateful ones since the first; and the time of the quickest."""
+    costs, scene, first = {}, 0.0, min(candidates)
+    for case in sorted(case for case in suite.stateful.union(candidates) if case >= first):
         if case in candidates:
             costs[case] = scene + suite.seconds[case]
         scene += suite.seconds[case] * (case in suite.stateful)

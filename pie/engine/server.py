@@ -6,7 +6,7 @@ import signal
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,8 @@ _LEAST_FREE_BYTES = 8 << 20
 _MOST_SCRATCH_BYTES = 1 << 30
 _TICKS_PER_WEIGHING = 4
 
+Key = tuple[object, ...]
+"""What a descendant has done before it began to serve: a patch, or the cases that it has run."""
 Tick = Callable[[list[tuple[Any, ...]]], None]
 """Called now and then during a wait, with the journal's records so far. It raises to end the wait."""
 
@@ -43,7 +45,7 @@ class Server:
         write_first(folder / "setup", setup)
         self._journal = os.open(folder / "journal", os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0))
         self._greeting: str | None = None
-        self._serving: tuple[Hashable, Run] | None = None
+        self._serving: tuple[Key, Run] | None = None
         self._staying: int | None = None
         command = [
             workspace.python,
@@ -63,23 +65,32 @@ class Server:
             self._greeting = answer
         return self._greeting.endswith("ready")
 
-    def served(self, key: Hashable) -> Run | None:
+    def served(self, key: Key) -> Run | None:
         """The run after which a descendant stayed to serve, if that was under this key."""
         return self._serving[1] if self._serving and self._serving[0] == key else None
 
-    def run(self, request: Request, limits: Limits, key: Hashable = None, may_reuse: bool = False) -> Run:
+    def run(self, request: Request, limits: Limits, key: Key = (), may_reuse: bool = False) -> Run:
         """`key` names the descendant that is to fork for the request, or that the request is to leave serving."""
         try:
             if not self.is_usable:
                 raise ServerLostError
-            is_elsewhere = self._serving is not None and self._serving[0] != key
+            held, earlier = self._serving or (key, None)
+            goes_on = request["kind"] == "trial" and request["then"] == "serve" and key[: len(held)] == held
+            is_elsewhere = held != key and not goes_on
             if self._staying and (is_elsewhere or not may_reuse):
                 self._staying = None
                 self._dismiss()
             if is_elsewhere:
                 self._serving = None
                 self._dismiss()
-            return self._run(request, limits, key)
+            if not (earlier and goes_on):
+                return self._run(request, limits, key)
+            # The one that serves has run the first of these cases, and itself runs the rest.
+            assert request["kind"] == "trial"
+            self._serving = None
+            run = self._run(request | {"cases": request["cases"][len(held) :]}, limits, key)
+            run.after(earlier)
+            return run
         except (OSError, ValueError, EOFError) as error:
             self._check_disk()
             raise ServerLostError from error
@@ -91,7 +102,7 @@ class Server:
         if not answer:
             raise ServerLostError
 
-    def _run(self, request: Request, limits: Limits, key: Hashable) -> Run:
+    def _run(self, request: Request, limits: Limits, key: Key) -> Run:
         started = since = time.perf_counter()
         os.lseek(self._journal, 0, os.SEEK_SET)
         append(self._journal, request)

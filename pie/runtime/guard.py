@@ -13,6 +13,7 @@ from collections.abc import Callable
 from os import lstat
 from os.path import dirname
 from shutil import which
+from sys import _getframe
 from types import CodeType, FrameType
 from typing import Any
 from weakref import ref
@@ -136,7 +137,7 @@ class Guard:
             is_data = kind == "read" and not real.endswith(".py") and not real.startswith(_NO_DATA)
             if not self._is_own(real) and not real.endswith(".pyc") and (is_data or self._project.own(real)):
                 self._record(kind, real)
-                if real in self._project.sources and _is_for_its_text(sys._getframe()):
+                if real in self._project.sources and _is_for_its_text(_getframe()):
                     self._record("source", real)
 
     def _inspect(self, item: Any, name: str) -> None:

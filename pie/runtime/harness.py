@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from .inject import Injector
+
 
 class Harness:
     """Made by `create(setup)` in the module that the target names. The defaults suit cases that share nothing."""
@@ -49,6 +51,9 @@ class Harness:
     def end_check(self) -> str | None:
         """Names something that may fail a plain run at its end, and that `finish` does not run."""
         return None
+
+    def compile_through(self, injector: Injector) -> None:
+        """If the test runner compiles files itself, have it use the injector's cache."""
 
     def warm_up(self) -> None:
         """Trials are about to start, not a baseline: do now, before any fork, what each would otherwise repeat."""

@@ -20,6 +20,7 @@ from marshal import dumps, loads
 from os import O_CREAT, O_WRONLY, close, getpid, replace, write
 from os import open as open_descriptor
 from os.path import join
+from sys import _getframe
 from types import AsyncGeneratorType, CodeType, CoroutineType, FunctionType, GeneratorType
 from typing import Any
 
@@ -37,6 +38,8 @@ _BINARY = getattr(sys.modules["os"], "O_BINARY", 0)
 
 Key = tuple[str, str, int]
 """A function's file, name and first line."""
+Rewrite = Callable[[ast.Module, bytes], None]
+"""What a test runner does to a file's tree, given also its text."""
 
 
 class UnswappableError(Exception):
@@ -46,7 +49,7 @@ class UnswappableError(Exception):
 class Injector:
     def __init__(self, project: Project, cache: str, entries: Entries) -> None:
         self._entries = entries
-        self._project = project
+        self.project = project
         self._cache = cache
         self._trees: dict[str, tuple[ast.Module, list[Site]]] = {}
         self._marked: dict[str | None, int] = {}
@@ -67,10 +70,10 @@ class Injector:
             filename = loader.get_filename(fullname)
             # A loader with its own compile step, as type checkers have, is left alone. No mark or probe then fires
             # in its modules, which sends their faults to the reference route (the trap `typeguard-return`).
-            if type(loader).source_to_code is not SourceFileLoader.source_to_code or not self._project.own(filename):
+            if type(loader).source_to_code is not SourceFileLoader.source_to_code or not self.project.own(filename):
                 return get_code(loader, fullname)
-            code = self.changed_code(filename) or self._cached(filename)
-            if self._project.own(filename) in self._project.sources:
+            code = self.changed_code(filename) or self.cached(filename)
+            if self.project.own(filename) in self.project.sources:
                 self._own_code.append(code)
             return code
 
@@ -78,33 +81,36 @@ class Injector:
 
     def changed_code(self, filename: str) -> CodeType | None:
         """The file's code, if it has the patch or marks."""
-        path = self._project.own(filename)
+        path = self.project.own(filename)
         if self._patch and self._patch["path"] == path:
             self._has_spread = True
             tree, found = self.parse(self._patch["path"])
             with instrument.patched(found[self._patch["index"]], self._patch):
                 return self._compiled(tree, filename)
-        return self._cached(filename) if path in self._marked else None
+        return self.cached(filename) if path in self._marked else None
 
-    def _cached(self, filename: str) -> CodeType:
-        source, first_mark = _read(filename), self._marked.get(self._project.own(filename))
-        key = source_hash(ascii((first_mark, self._entries.is_marking, filename)).encode() + source)
+    def cached(self, filename: str, rewrite: Rewrite | None = None) -> CodeType:
+        """The file's code with no patch, compiled once for all processes."""
+        source, first_mark = _read(filename), self._marked.get(self.project.own(filename))
+        key = source_hash(ascii((first_mark, self._entries.is_marking, bool(rewrite), filename)).encode() + source)
         entry = join(self._cache, key.hex())
         try:
             return loads(_read(entry))  # type: ignore[no-any-return]
         except (OSError, EOFError, ValueError):
-            code = self._unpatched(source, filename, first_mark)
+            code = self._unpatched(source, filename, first_mark, rewrite)
         descriptor = open_descriptor(f"{entry}.{getpid()}", O_WRONLY | O_CREAT | _BINARY, 0o600)
         write(descriptor, dumps(code))
         close(descriptor)
         replace(f"{entry}.{getpid()}", entry)
         return code
 
-    def _unpatched(self, source: bytes, filename: str, first_mark: int | None) -> CodeType:
-        if first_mark is not None or self._entries.is_marking:
+    def _unpatched(self, source: bytes, filename: str, first_mark: int | None, rewrite: Rewrite | None) -> CodeType:
+        if first_mark is not None or self._entries.is_marking or rewrite:
             with suppress(RecursionError):  # text may nest more deeply than a tree
                 tree = _compile(source, filename, "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
                 assert isinstance(tree, ast.Module)
+                if rewrite:
+                    rewrite(tree, source)
                 if first_mark is not None:
                     instrument.mark(tree, first_mark)
                 return self._compiled(tree, filename)
@@ -126,8 +132,8 @@ class Injector:
         gc.freeze()
 
     def _key(self, code: CodeType) -> Key | None:
-        path = self._project.own(code.co_filename)
-        return (path, code.co_name, code.co_firstlineno) if path and path in self._project.sources else None
+        path = self.project.own(code.co_filename)
+        return (path, code.co_name, code.co_firstlineno) if path and path in self.project.sources else None
 
     def parse(self, path: str) -> tuple[ast.Module, list[Site]]:
         if path not in self._trees:
@@ -169,12 +175,12 @@ class Injector:
     ) -> Any:
         """Takes the place of `compile`, for `runpy`, `exec` and loaders that do their own reading."""
         is_file = type(filename) is str and mode == "exec" and isinstance(source, str | bytes)
-        path = self._project.own(filename) if is_file and not flags & ast.PyCF_ONLY_AST else None
+        path = self.project.own(filename) if is_file and not flags & ast.PyCF_ONLY_AST else None
         is_changed = path in self._marked or (self._patch and self._patch["path"] == path)
         if path and is_changed and _is_whole(source, path):
             return self.changed_code(filename)
         if not args and not options.get("dont_inherit"):  # the caller's __future__ imports apply, not ours
-            flags |= sys._getframe(1).f_code.co_flags & _ANNOTATIONS
+            flags |= _getframe(1).f_code.co_flags & _ANNOTATIONS
         return _compile(source, filename, mode, flags, *args, **options)
 
     def _compiled(self, tree: ast.Module, filename: str) -> CodeType:

@@ -57,10 +57,12 @@ class Server:
         self._leave()
 
     def fork_for_each(self, request: Request) -> Request:
-        """Returns only in a child."""
+        """Returns only in a child; or, if this is one that is asked to serve from a later point, in this process."""
         limits.adopt_orphans()
         random_state = random.getstate()
         while True:
+            if request["kind"] == "trial" and request["then"] == "serve" and self._pid != os.getpid():
+                return request
             if request["kind"] == "trial" and request["patch"]:
                 self._program.injector.parse(request["patch"]["path"])
             gc.freeze()  # so that collections in the child do not touch, and thereby copy, what it inherits

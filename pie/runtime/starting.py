@@ -55,6 +55,8 @@ def main(setup: Setup, stage: str) -> NoReturn:
         program.harness = import_module(setup["harness"]).create(setup)
     except ImportError as error:
         give_up(f"{type(error).__name__}: {error}")
+    if setup["quick"]:
+        program.harness.compile_through(program.injector)
     if setup["quick"] or (request and request["kind"] == "trial"):
         program.harness.warm_up()
     reach("start")

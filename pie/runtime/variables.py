@@ -1,9 +1,9 @@
 """Which environment variables the program reads."""
 
 import os
-import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from sys import _getframe
 from typing import Any
 
 from .paths import Project
@@ -32,7 +32,7 @@ class Variables:
             if to_copy[-1:] == [name]:
                 del to_copy[-1:]
             elif type(name) is str:
-                frame = sys._getframe(1)
+                frame = _getframe(1)
                 while frame.f_back and frame.f_globals.get("__name__") in ("os", "collections.abc"):
                     frame = frame.f_back
                 asked = self._asked[frame.f_code.co_filename, frame.f_lineno]

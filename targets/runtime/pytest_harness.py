@@ -15,6 +15,7 @@ if getattr(pytest, "version_tuple", ()) < (7, 4):  # before the imports that wou
 
 from ...oracles.runtime.verdict import outcome_of
 from ...runtime.harness import Harness
+from ...runtime.inject import Injector
 from ...runtime.protocol import FAILED, Setup
 from ...runtime.snapshot import snapshot
 from . import pytest_internals as internals
@@ -55,8 +56,6 @@ class PytestHarness(Harness):
         self._reach = reach
         args = list(self._setup["options"]["args"])
         sys.argv[:] = [os.path.join(os.path.dirname(pytest.__file__), "__main__.py"), *args]
-        if self._setup["quick"]:  # explaining a failure takes longer than most tests
-            args.insert(0, "--assert=plain")
         try:
             code = pytest.main(args, plugins=[self])
         except BaseException as error:
@@ -145,6 +144,13 @@ class PytestHarness(Harness):
     def test_files(self) -> list[str]:
         paths = {item.path for item in self._session.items if isinstance(item, pytest.Function)}
         return [os.path.realpath(path) for path in paths]
+
+    def compile_through(self, injector: Injector) -> None:
+        # Tests keep pytest's own `assert`, which holds on to operands that a plain one frees: `id(C()) != id(C())`.
+        project = injector.project
+        internals.rewrite_only(
+            lambda file: bool(path := project.own(file)) and path not in project.sources, injector.cached
+        )
 
     def warm_up(self) -> None:
         if self._explain:

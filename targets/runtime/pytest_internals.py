@@ -4,13 +4,16 @@ import gc
 import os
 import sys
 import warnings
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from os import lseek
-from types import FunctionType, GeneratorType
+from types import CodeType, FunctionType, GeneratorType
 from typing import Any
 
 import pytest
 from _pytest import fixtures, nodes, python, threadexception, tmpdir, unraisableexception
+from _pytest.assertion import rewrite
 from _pytest.logging import catching_logs
 from _pytest.unittest import TestCaseFunction
 from _pytest.warnings import catch_warnings_for_item
@@ -28,6 +31,20 @@ def format_no_tracebacks() -> None:
         return format_failure(node, excinfo, style) if style == "line" else "failed"
 
     nodes.Node._repr_failure_py = briefly  # type: ignore[method-assign,assignment]
+
+
+def rewrite_only(is_wanted: Callable[[str], bool], compiled: Callable[..., CodeType]) -> None:
+    """Leaves the asserts of other files as they are. `compiled` is given a file, and what to do to its tree."""
+    should_rewrite = rewrite.AssertionRewritingHook._should_rewrite
+
+    def narrowed(hook: Any, name: str, file: str, state: Any) -> bool:
+        return is_wanted(file) and should_rewrite(hook, name, file, state)
+
+    def rewritten(path: Any, config: pytest.Config) -> tuple[Any, CodeType]:
+        return None, compiled(str(path), partial(rewrite.rewrite_asserts, module_path=str(path), config=config))
+
+    vars(rewrite).update(_read_pyc=lambda *args: None, _rewrite_test=rewritten, _write_pyc=lambda *args: False)
+    rewrite.AssertionRewritingHook._should_rewrite = narrowed  # type: ignore[method-assign,assignment]
 
 
 def skip_needless_reordering() -> None:

@@ -75,3 +75,4 @@ def test_the_cheapest_cases_count_the_scene_before_them():
     tests = Suite(range(5), frozenset([2]), frozenset(), frozenset(), [0.5, 0.002, 0.4, 0.001, 0.001])
     assert cheapest(tests, {0, 1, 3, 4}, 3) == ([1], 0.002)
     assert cheapest(tests, {0, 3, 4}, 1) == ([3], 0.401)
+    assert cheapest(tests, {3, 4}, 1) == ([3], 0.001)  # what comes before them all is paid for once
