@@ -1,14 +1,15 @@
 """The probe that replaces each state of its location, where the plain one records it."""
 
-from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import nullcontext
+from itertools import count, dropwhile
 from pkgutil import resolve_name
 from random import Random
 from sys import exc_info
 from typing import Any
 
 from ...runtime.objects import is_a
-from ...runtime.probe import KEPT, Probe
+from ...runtime.probe import KEPT, Probe, identity
 from ...runtime.protocol import Observation
 from ...runtime.snapshot import BUDGET, snapshot
 from .perturbations import other_exception, perturb
@@ -24,7 +25,7 @@ class Perturber(Probe):
         super().__init__(on_runaway)
 
     def begin(self, case_key: int, expected: Sequence[str] | None, most_steps: float) -> None:
-        super().begin(case_key, expected, most_steps)
+        super().begin(case_key, None, most_steps)
         self._first: tuple[str, str] | None = None
         self._rng: Random | None = None
         self._case_key = case_key
@@ -34,11 +35,8 @@ class Perturber(Probe):
         self.begin(0, (), float("inf"))
         return seen
 
-    def note(self, value: Any, budget: int = BUDGET) -> Any:
-        self._steps += 1
-        if self._steps > self._most_steps:
-            self._on_runaway()
-        return value
+    def fall_silent(self) -> None:
+        vars(self)["note"] = identity
 
     def _random(self) -> Random | None:
         if self._is_random and not self._rng:
@@ -54,9 +52,9 @@ class Perturber(Probe):
         return new
 
     def value(self, value: Any, budget: int = BUDGET) -> Any:
+        if self._steps > KEPT and type(value) is int and self._first and not self._plugins:
+            return self.note(value) + (1 + self._rng.getrandbits(6) if self._rng else 1)  # as cheaply as can be
         rng = self._random()
-        if self._steps > KEPT and type(value) is int and not self._plugins:  # in a long loop, as cheaply as can be
-            return self.note(value) + (1 + rng.getrandbits(6) if rng else 1)
         for plugin in self._plugins:
             if (other := resolve_name(plugin)(value, rng)) is not NotImplemented:
                 return self._replace(value, other)
@@ -64,8 +62,8 @@ class Perturber(Probe):
 
     branch = value
 
-    def argument(self, value: Any, position: int, count: int) -> Any:
-        chosen = hash((self._seed, self._case_key)) % count
+    def argument(self, value: Any, position: int, among: int) -> Any:
+        chosen = hash((self._seed, self._case_key)) % among
         return self.value(value) if position == chosen else value
 
     def step(self, label: str) -> bool:
@@ -88,23 +86,19 @@ class Perturber(Probe):
     def loop(self, items: Any, is_async: bool) -> Any:
         """The smallest change to a loop is one turn fewer; a random one changes each item."""
         self.note(items)
-        return self._async_items(items) if is_async else self._items(items)
+        if is_async:
+            return self._async_items(items)
+        return map(self.value, items) if self._is_random else dropwhile(self._skipper(), items)
 
-    def _items(self, items: Any) -> Iterator[Any]:
-        for turn, item in enumerate(items):
-            yield from self._item(turn, item)
+    def _skipper(self) -> Callable[[Any], bool]:
+        """Says of each item whether to leave it out, which is so for the first."""
+        turns = count()
+        return lambda item: not next(turns) and bool(self._replace(item, "skipped"))
 
     async def _async_items(self, items: Any) -> AsyncIterator[Any]:
-        turn = 0
+        skips = self._skipper()
         async for item in items:
-            for other in self._item(turn, item):
-                yield other
-            turn += 1
-
-    def _item(self, turn: int, item: Any) -> tuple[Any, ...]:
-        if self._is_random:
-            return (self.value(item),)
-        if turn:
-            return (self.note(item),)
-        self._replace(item, "skipped")
-        return ()
+            if self._is_random:
+                yield self.value(item)
+            elif not skips(item):
+                yield item

@@ -58,6 +58,11 @@ class Preparation:
                 thread.submit(import_module, "pie.api.results")
                 covered = unchanged.first()
                 self._first_seconds = covered.seconds
+                assert covered.done
+                for path in covered.done["facts"]["own_modules"]:
+                    thread.submit(
+                        self._units.outline, self._units.relative(path)
+                    )  # wanted as soon as the next run ends
                 if workspace.fork and keeps_to_itself(covered) and not job.scheduler:
                     for one in self._workers:
                         one.server("collected", quick=True)

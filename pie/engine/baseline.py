@@ -77,6 +77,7 @@ class Baseline:
             "ids": [case.id for case in self.cases],
             "keys": self.keys,
             "lean": [index not in self.fragile for index in range(len(self.cases))],
+            "stateful": set(self.stateful),
             "collects_quickly": not self.fragile,
             "memory": self.memory,
             "rules": self.rules,

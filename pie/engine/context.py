@@ -21,6 +21,7 @@ SHORT_CUTS = (
     "lean-cases",
     "first-look",
     "hurry",
+    "loop-proof",
     "single-run",
     "table-rows",
 )

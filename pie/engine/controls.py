@@ -56,9 +56,9 @@ class Controls:
             self._traced[selection] = self._run(selection, is_traced=True)
         return self._traced[selection]
 
-    def after(self, selection: Selection) -> Run:
+    def after(self, selection: Selection, is_traced: bool = False) -> Run:
         """A run made after the faults', so that even a clock that ticks slowly shows as noise."""
-        key = selection, selection in self._traced
+        key = selection, is_traced and not selection.traced
         if key not in self._after:
             self._after[key] = self._run(*key)
             if not key[1] and (odd := self.strays(self._after[key])):
@@ -101,6 +101,7 @@ class Controls:
         return any(fired) if selection.extent == "all" or self._task.location.kind == "lambda" else all(fired)
 
     def _run(self, selection: Selection, is_traced: bool = False) -> Run:
-        watched: dict[int, list[str]] = {case: [] for case in selection.measured}
-        attempt = Attempt(self.patch, selection, Pace.PATIENT, watched, may_reuse=self.may_reuse)
-        return self._route.run(replace(attempt, traced=frozenset(watched)) if is_traced else attempt)
+        """It records either the states or the outputs, since tracing makes the probe several times as slow."""
+        watched: dict[int, list[str]] = {} if is_traced else {case: [] for case in selection.measured}
+        traced = frozenset(selection.measured if is_traced else ())
+        return self._route.run(Attempt(self.patch, selection, Pace.PATIENT, watched, traced, may_reuse=self.may_reuse))

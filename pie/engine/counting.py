@@ -129,7 +129,7 @@ def _outputs(experiment: Experiment, outcome: Outcome) -> tuple[_Changes, list[i
                 continue
             compared.append(case)
             if faulty != original:
-                again = experiment.controls.after(part.selection).seen[case].get("outputs", original)
+                again = experiment.controls.after(part.selection, is_traced=True).seen[case].get("outputs", original)
                 texts = [[text for _, text in outputs] for outputs in (faulty, original, again)]
                 if (index := first_difference(*texts)) is not None:
                     changed[case] = (

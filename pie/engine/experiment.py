@@ -7,6 +7,7 @@ nothing, it meets every case that could notice it.
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from zlib import crc32
 
 from ..core.model import CaseSet, Fault, Mutant, case_set, members
@@ -107,7 +108,8 @@ class Experiment:
 
     def _gather_at_once(self, outcome: Outcome, patch: Patch, selection: Selection) -> bool:
         """Counts just the cases that the looks would have reached. False if a case died, which they handle better."""
-        run = self.route.run(self.attempt(patch, selection, self._measured))
+        sample = frozenset(chain(*self._looks) if len(self._looks) > 1 else ())  # any failure among these is enough
+        run = self.route.run(replace(self.attempt(patch, selection, self._measured), sample=sample))
         if run.unswappable or blames_the_fork(run.status) or (run.done is None and STARTUP not in run.deaths):
             return False
         rejected, windows = case_set(run.failures.intersection(self._measured)), self.task.windows

@@ -62,6 +62,6 @@ def _hangs(route: Route, attempt: Attempt, case: int, pace: Pace) -> bool:
     selection = attempt.selection
     cases = tuple(other for other in selection.cases if other <= case)
     bare = Attempt(patch, replace(selection, cases=cases), pace, control=attempt.control, may_reuse=False)
-    run = route.run(replace(bare, extra_seconds=attempt.extra_seconds))
+    run = route.run(replace(bare, suspect=case, extra_seconds=attempt.extra_seconds))
     is_slow_failure = case in run.failures and run.seen[case].get("seconds", 0) > SLOW_FAILURE_SECONDS
     return run.deaths.get(case) == HUNG or is_slow_failure

@@ -29,6 +29,8 @@ class Attempt:
     watched: dict[int, list[str]] = field(default_factory=dict)
     traced: frozenset[int] = frozenset()
     enough: int | None = None
+    sample: frozenset[int] = frozenset()
+    suspect: int | None = None
     control: Run | None = None
     """The same selection with no fault, which gives the usual times and states."""
     extra_seconds: float = 0.0
@@ -117,6 +119,8 @@ class Route:
             traced=set(attempt.traced | selection.traced),
             skipping=skipping,
             enough=attempt.enough,
+            sample=set(attempt.sample),
+            suspect=attempt.suspect if is_on("loop-proof") else None,
             ignored=context.baseline.ignored,
             shared=is_shared,
             finishes=selection.is_whole,

@@ -69,6 +69,10 @@ class GlobalState:
         self._known_modules = dict(self._modules)
         self._absorb([*self._modules.values(), self._shared, sys.path, sys.argv, *harness.parameters()], False)
 
+    def watch(self, item: object) -> None:
+        """Takes in one more object, and all that it holds."""
+        self._absorb([item], False)
+
     def advance(self) -> int | None:
         """A checksum of what has changed since the last call, or None if that is unknown."""
         if self.opaque:

@@ -22,7 +22,7 @@ _COUNTED = 20_000
 _INPUTS_PER_CASE = 3
 _MOST_INPUTS = 300
 _QUICK = ("note", "value", "branch")
-_identity = partial({}.get, None)  # written in C, and so far quicker than any method of ours
+identity = partial({}.get, None)  # written in C, and so far quicker than any method of ours
 
 
 class Probe:
@@ -75,7 +75,7 @@ class Probe:
             self._on_runaway()
         if not self._is_watching:
             if steps > _COUNTED:
-                vars(self).update(dict.fromkeys(_QUICK, _identity))  # a hang is now left to the limit on time
+                self.fall_silent()
         elif steps <= KEPT:
             self._states.append(state := snapshot(value, budget if steps <= IN_FULL else 8))
             if self._send:
@@ -92,7 +92,11 @@ class Probe:
 
     value = branch = note
 
-    def argument(self, value: Any, position: int, count: int) -> Any:
+    def fall_silent(self) -> None:
+        """For the rest of a long case. A hang is now left to the limit on time."""
+        vars(self).update(dict.fromkeys(_QUICK, identity))
+
+    def argument(self, value: Any, position: int, among: int) -> Any:
         return self.note(value)
 
     def receiver(self, value: Any) -> Any:

@@ -89,6 +89,7 @@ class Brief(TypedDict):
     keys: list[int]
     lean: list[bool]
     """The case may be run the quick way."""
+    stateful: set[int]
     collects_quickly: bool
     memory: int
     rules: Rules
@@ -149,6 +150,10 @@ class TrialRequest(TypedDict):
     skipping: Skipping | None
     enough: int | None
     """Stop at this case or a later one, once any has failed."""
+    sample: set[int]
+    """Once one of these has failed, go on only with them and with the cases that leave state behind."""
+    suspect: int | None
+    """A case that seemed to hang. See whether that can be proved before its time is up."""
     ignored: set[int]
     """Cases whose failure says nothing."""
     shared: bool

@@ -10,6 +10,7 @@ from typing import NoReturn
 from zlib import crc32
 
 from . import limits
+from .endless import LoopWatch
 from .inject import UnswappableError
 from .outputs import Outputs
 from .probe import Probe
@@ -116,7 +117,7 @@ class TrialRun(Running):
         looks: list[int | None] = []
         is_contained = bool(skipping)
         ran: list[_Step] = []
-        failed_at = 0
+        failed_at, has_sample_failed = 0, False
         # What a server sets up for several cases must still be there for its children.
         last = steps[-1][0] + 1 if request["then"] == "serve" and steps else None
         for at, (place, case) in enumerate(steps):
@@ -131,14 +132,17 @@ class TrialRun(Running):
                         looks.append(look if is_contained else None)
                 if (is_contained or failed_at) and case in skipping["optional"]:
                     continue
+            if has_sample_failed and case not in request["sample"] and case not in program.brief["stateful"]:
+                continue
             ran.append((case, place))
             # The outputs of a mutant that has been revealed are of no use.
             is_traced = case in request["traced"] and not (
                 failed_at and self._patch and self._patch["mutated"] is not None
             )
             outcome = self._run_one(case, place, steps[at + 1][0] if at + 1 < len(steps) else last, is_traced)
-            if outcome == FAILED and not failed_at and case not in request["ignored"]:
-                failed_at = len(ran)
+            if outcome == FAILED and case not in request["ignored"]:
+                failed_at = failed_at or len(ran)
+                has_sample_failed |= case in request["sample"]
             if failed_at and enough is not None and case >= enough:
                 break
         return {"looks": looks, "contained": is_contained}, ran[:failed_at]
@@ -148,6 +152,9 @@ class TrialRun(Running):
         self.begin(case)
         expected = request["watched"].get(case)
         self._probe.begin(self._key(case), expected, request["most_steps"])
+        if case == request["suspect"]:
+            self._has_moved_on = True
+            LoopWatch(self.program, partial(self.stop, "hang", "")).arm()
         tracer = self._outputs if is_traced else None
         outcome, seen = self.run_case(place, following, self._is_lean(case), False, tracer)
         if tracer and (printed := harness.printed()):
