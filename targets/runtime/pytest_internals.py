@@ -159,6 +159,9 @@ def call_directly(item: Any, arguments: dict[str, object]) -> None:
 def set_up_and_call(item: Any) -> None:
     if not item._request:
         item._initrequest()
+    # Plain parameters need no fixture of their own. One that a real fixture asks for is still served by pytest.
+    plain = (fixture.argname for fixture in fixtures_of(item) if _is_parameter(fixture))
+    item.funcargs.update((name, item.callspec.params[name]) for name in plain)
     item.session._setupstate.setup(item)
     if capture := item.config.pluginmanager.get_plugin("capturemanager"):
         capture.deactivate_fixture()  # `capsys` and its kin start anew with each phase of a test
