@@ -26,6 +26,7 @@ from .verdict import Evidence
 _FIRST_STATES = 6
 _MOST_TRACED = 30
 _QUICK_SUITE_SECONDS = 0.25
+_SLOW_CASES_SECONDS = 0.03
 
 
 @dataclass
@@ -64,14 +65,17 @@ class Experiment:
         self._is_traceable = not context.workspace.target.compares
         earlier = [0, *task.windows]
         self._looks = [members(window & ~earlier[at] & task.reach.affected) for at, window in enumerate(task.windows)]
+        self._traced = frozenset(chain(*self._looks) if self._is_traceable else ())
         self._single: Selection | None = None
 
     def prepare(self) -> Run:
         """Makes the first control, and gives it. Where start-up is paid for each patch, also makes the later ones."""
         if single := self._single_run():
             with suppress(UnfitError):
-                self._single = self.controls.fit([single])
-                return self.controls.before(self._single)
+                self.controls.fit([single])
+                if not (self._traced and self.controls.strays(self.controls.traced(single))):
+                    self._single = single
+                    return self.controls.before(single)
         first = self.controls.before(self._sample(self._looks[0]) if self._looks[0] else self._whole())
         if self.route.is_cold and self.route.stage != "fresh":
             selections = [self._sample(cases) for cases in self._looks if cases]
@@ -98,18 +102,28 @@ class Experiment:
         return outcome
 
     def _single_run(self) -> Selection | None:
-        """Where each run starts the program anew and the whole suite takes less, one run of it does for all looks."""
+        """One run that does for the looks, the proof and the outputs, where that is quicker than one for each.
+
+        So it is if each run starts the program anew and the whole suite takes less, or if a few slow cases are all.
+        """
         baseline = self._context.baseline
-        worth = _QUICK_SUITE_SECONDS + baseline.startup_seconds * (self.route.stage == "fresh")
-        if not (self.route.is_cold and self.route.quick and is_on("single-run")) or sum(baseline.quick_seconds) > worth:
+        if self.route.is_cold:
+            worth = _QUICK_SUITE_SECONDS + baseline.startup_seconds * (self.route.stage == "fresh")
+            is_worth = sum(baseline.quick_seconds) <= worth
+        else:
+            seconds = sum(baseline.quick_seconds[case] for case in self._measured)
+            is_worth = len(self._looks) == 1 and seconds > _SLOW_CASES_SECONDS
+        if not (is_worth and self.route.quick and is_on("single-run")):
             return None
-        traced = frozenset(case for cases in self._looks for case in cases if self._is_traceable)
-        return replace(next(wholes(self._context.suite, baseline.runnable, self._measured, True)), traced=traced)
+        return replace(self._wholes()[0], traced=self._traced if self.route.is_cold else frozenset())
 
     def _gather_at_once(self, outcome: Outcome, patch: Patch, selection: Selection) -> bool:
         """Counts just the cases that the looks would have reached. False if a case died, which they handle better."""
-        sample = frozenset(chain(*self._looks) if len(self._looks) > 1 else ())  # any failure among these is enough
-        run = self.route.run(replace(self.attempt(patch, selection, self._measured), sample=sample))
+        # Any failure among these is enough, unless the first look is the only one and leaves cases out.
+        is_final = len(self._looks) > 1 or self.task.windows[0] == self._executed
+        sample = frozenset(chain(*self._looks) if is_final else ())
+        attempt = self.attempt(patch, selection, self._measured)
+        run = self.route.run(replace(attempt, sample=sample, traced=self._traced))
         if run.unswappable or blames_the_fork(run.status) or (run.done is None and STARTUP not in run.deaths):
             return False
         rejected, windows = case_set(run.failures.intersection(self._measured)), self.task.windows
@@ -149,11 +163,14 @@ class Experiment:
             self._selections[key] = list(self._ways_to(cases))
         return self.controls.fit(self._selections[key])
 
-    def _whole(self, skips: bool = True) -> Selection:
+    def _wholes(self) -> list[Selection]:
         if None not in self._selections:
             is_thorough = self._is_exhaustive or not self.route.quick or not is_on("skipping")
             self._selections[None] = list(wholes(self._context.suite, self._affected, self._measured, is_thorough))
-        return self.controls.fit(self._selections[None][0 if skips else -1 :])
+        return self._selections[None]
+
+    def _whole(self, skips: bool = True) -> Selection:
+        return self.controls.fit(self._wholes()[0 if skips else -1 :])
 
     def _rejecting(self, outcome: Outcome) -> set[int]:
         return {case for part in outcome.parts for case in part.run.failures.intersection(part.measured)}
@@ -244,7 +261,7 @@ class Experiment:
             {case for part in outcome.parts for case in self._worth_tracing(outcome, part)}.intersection(among)
         )
         last = outcome.parts[-1]
-        if cases and last.selection.traced.issuperset(cases):
+        if cases and all("outputs" in last.run.seen[case] for case in cases):
             outcome.traces.append(Part(last.selection, last.run, cases))
         elif cases:
             with suppress(UnfitError):
