@@ -163,6 +163,7 @@ class _Session:
         ignored, seed = case_set(baseline.ignored), job.settings.seed
         trying, proving = schedule.tasks(record.files, chosen, prepared.reaches, record.trials, sampler, ignored, seed)
         proofs: list[Task] = [proving] if proving.locations and job.target.kind == "pytest" else []
+        proofs += [schedule.Checking()] if trying and baseline.spawning and not self.cluster else []
         traces: list[Task] = [schedule.Tracing()] if self._is_untraced(record) else []
         if job.deadline is None or self.cluster:
             return [*proofs, *traces, *trying]

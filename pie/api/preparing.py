@@ -64,7 +64,7 @@ class Preparation:
                         self._units.outline, self._units.relative(path)
                     )  # wanted as soon as the next run ends
                 if workspace.fork and keeps_to_itself(covered) and not job.scheduler:
-                    for one in self._workers:
+                    for one in self._workers[: self._count_locations()]:
                         one.server("collected", quick=True)
                 baseline, marked = unchanged.measure(covered)
                 if not self._catalog.done():
@@ -97,6 +97,12 @@ class Preparation:
             "Made the mutants of %d statements.", sum(bool(one.faults) for file in files for one in file.locations)
         )
         return files
+
+    def _count_locations(self) -> int | None:
+        """Of those with faults, if that is known by now."""
+        if not self._catalog.done():
+            return None
+        return sum(bool(location.faults) for file in self._catalog.result() for location in file.locations)
 
     def _begin(self, watch: Watch) -> None:
         self._label = _LABELS.get(watch, _LABELS["nothing"])

@@ -1,9 +1,10 @@
 """What stays the same for all of one worker's tasks."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from threading import Lock
 
 from ..runtime.protocol import NEW_CASE, SHUTDOWN, STARTUP
 from ..source.units import Units
@@ -33,12 +34,21 @@ def is_on(short_cut: str) -> bool:
     return short_cut not in os.environ.get(_OFF_VARIABLE, "").split(",")
 
 
+@dataclass
+class Unwatched:
+    """The source files that some process imports without pie's code in it. One job finds them out for all."""
+
+    lock: Lock = field(default_factory=Lock)
+    files: set[str] | None = None
+
+
 @dataclass(frozen=True)
 class Context:
     worker: Worker
     baseline: Baseline
     units: Units
     shared: SharedFiles
+    unwatched: Unwatched
     exhaustive: bool
 
     @property
@@ -70,5 +80,5 @@ def contexts_for(workers: list[Worker], baseline: Baseline, units: Units, exhaus
     brief["collects_quickly"] &= is_on("lean-cases") and is_on("table-rows")
     Path(workspace.scratch, "cache").mkdir(exist_ok=True)
     write_first(workspace.scratch / "cache" / "brief", brief)
-    shared = SharedFiles(workspace.root, baseline.rules, workspace.scratch)
-    return [Context(worker, baseline, units, shared, exhaustive) for worker in workers]
+    shared, unwatched = SharedFiles(workspace.root, baseline.rules, workspace.scratch), Unwatched()
+    return [Context(worker, baseline, units, shared, unwatched, exhaustive) for worker in workers]

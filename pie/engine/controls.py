@@ -1,7 +1,6 @@
 """One location's runs with no fault on one route. They decide whether the route may be used, and show what is noise."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from ..core.platforms import blames_the_fork
 from ..runtime.protocol import FAILED, PASSED, SHUTDOWN, Patch

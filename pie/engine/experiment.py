@@ -123,7 +123,8 @@ class Experiment:
         is_final = len(self._looks) > 1 or self.task.windows[0] == self._executed
         sample = frozenset(chain(*self._looks) if is_final else ())
         attempt = self.attempt(patch, selection, self._measured)
-        run = self.route.run(replace(attempt, sample=sample, traced=self._traced))
+        traced = self._traced if patch["perturbation"] else frozenset()  # few mutants' outputs are ever wanted
+        run = self.route.run(replace(attempt, sample=sample, traced=traced))
         if run.unswappable or blames_the_fork(run.status) or (run.done is None and STARTUP not in run.deaths):
             return False
         rejected, windows = case_set(run.failures.intersection(self._measured)), self.task.windows

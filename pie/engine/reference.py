@@ -55,7 +55,6 @@ class Reference:
         self._context = context
         self._copies: Copies | None = None
         self._ignored = {context.baseline.cases[case].id for case in context.baseline.ignored}
-        self._unwatched: set[str] | None = None
 
     @property
     def is_available(self) -> bool:
@@ -72,7 +71,7 @@ class Reference:
             return f"{check} may fail the run at its end"
         if self._context.workspace.real(location.file) in baseline.read_as_text and self.is_available:
             return "the tests read the source's text"
-        if location.file in self._imported_unwatched():
+        if location.file in self.imported_unwatched():
             return "the tests start a process that pie cannot get into"
         return None
 
@@ -83,26 +82,24 @@ class Reference:
         """
         return self._culprits(locations, lambda some: self._try(self._raising(some), stops=False))
 
-    def _imported_unwatched(self) -> set[str]:
+    def imported_unwatched(self) -> set[str]:
         """The source files that some process imports without pie's code in it, and so without any fault."""
+        known = self._context.unwatched
+        with known.lock:
+            if known.files is None:
+                known.files = self._find_unwatched() if self._context.baseline.spawning and self.is_available else set()
+            return known.files
+
+    def _find_unwatched(self) -> set[str]:
         baseline, workspace = self._context.baseline, self._context.workspace
-        if self._unwatched is None:
-            self._unwatched = set()
-            if baseline.spawning and self.is_available:
-                only = (
-                    None
-                    if STARTUP in baseline.spawning
-                    else [baseline.cases[c].id for c in baseline.spawning if c >= 0]
-                )
+        only = None if STARTUP in baseline.spawning else [baseline.cases[c].id for c in baseline.spawning if c >= 0]
 
-                def attempt(files: Sequence[str]) -> tuple[Evidence, CaseSet]:
-                    edits = {file: (workspace.root / file).read_bytes() + f"\n{GUARDED}\n".encode() for file in files}
-                    return self._try(edits, stops=False, only=only)
+        def attempt(files: Sequence[str]) -> tuple[Evidence, CaseSet]:
+            edits = {file: (workspace.root / file).read_bytes() + f"\n{GUARDED}\n".encode() for file in files}
+            return self._try(edits, stops=False, only=only)
 
-                inside = [file for file in workspace.sources if not file.startswith("../")]
-                found = self._culprits(inside, attempt)
-                self._unwatched = {file for file, (evidence, _) in found.items() if evidence.failed}
-        return self._unwatched
+        found = self._culprits([file for file in workspace.sources if not file.startswith("../")], attempt)
+        return {file for file, (evidence, _) in found.items() if evidence.failed}
 
     def _culprits(
         self, items: Sequence[_Item], attempt: Callable[[Sequence[_Item]], tuple[Evidence, CaseSet]]

@@ -42,7 +42,12 @@ class Tracing:
     """One traced run of the unchanged program, for what its functions are given and give back."""
 
 
-Task = Trying | Proving | Tracing
+@dataclass(frozen=True)
+class Checking:
+    """Whether faults get into the processes that cases start. The first hidden mutant would have to wait for it."""
+
+
+Task = Trying | Proving | Tracing | Checking
 
 
 def size_of(task: Task) -> int:
@@ -54,6 +59,11 @@ def size_of(task: Task) -> int:
 def screening_seconds(seconds_left: float) -> float:
     """How much of a budget goes to quick verdicts. The rest gives the fair sample, which needs whole locations."""
     return max(0.25 * seconds_left, min(0.6 * seconds_left, 6.0))
+
+
+def batch_seconds(control_seconds: float) -> float:
+    """For how long faults share one closing control. Until it is made, their results would be lost at a stop."""
+    return min(2 + 10 * control_seconds, 6.0)
 
 
 def looks_for(sample: int | None) -> tuple[int, ...]:

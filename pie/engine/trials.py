@@ -15,10 +15,8 @@ from .counting import counted, inputs_of
 from .experiment import Experiment, Outcome
 from .reference import Reference
 from .routes import routes
-from .schedule import Proving, Task, Tracing, Trying
+from .schedule import Checking, Proving, Task, Tracing, Trying, batch_seconds
 from .verdict import Evidence, verdict
-
-_BATCH_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -65,6 +63,8 @@ class TrialRunner:
             match task:
                 case Tracing():
                     yield self._trace()
+                case Checking():
+                    self._reference.imported_unwatched()
                 case Proving():
                     yield from self._prove(task)
                 case Trying():
@@ -82,8 +82,9 @@ class TrialRunner:
         for route in routes(self.context, task.reach.stage):
             experiment = Experiment(route, task)
             try:
-                yield Inputs(location.id, inputs_of(self.context, experiment.prepare()))
-                faults, cause = yield from self._on_route(experiment, faults)
+                control = experiment.prepare()
+                yield Inputs(location.id, inputs_of(self.context, control))
+                faults, cause = yield from self._on_route(experiment, faults, batch_seconds(control.seconds_in_cases))
             except UnfitError as error:
                 cause = str(error)
             if not faults:
@@ -92,13 +93,13 @@ class TrialRunner:
         yield from (self._by_reference(location, Trial(fault.id, "unmeasured"), fault, cause) for fault in faults)
 
     def _on_route(
-        self, experiment: Experiment, faults: Sequence[Fault]
+        self, experiment: Experiment, faults: Sequence[Fault], seconds: float
     ) -> Generator[Trial, None, tuple[tuple[Fault, ...], str]]:
         """Returns the faults for which the route is unfit, and why."""
         waiting, left, cause = deque(faults), [], ""
         while waiting:
             # A few seconds' worth of faults share the control that is made after them.
-            batch, deadline = [], time.monotonic() + _BATCH_SECONDS
+            batch, deadline = [], time.monotonic() + seconds
             while waiting and time.monotonic() < deadline:
                 try:
                     batch.append(experiment.gather(fault := waiting.popleft()))

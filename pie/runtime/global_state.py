@@ -11,8 +11,9 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from ctypes import string_at
 from gc import get_referents
-from operator import is_
-from types import FunctionType, ModuleType
+from itertools import chain, compress
+from operator import call, is_, or_
+from types import FunctionType, ModuleType, NoneType
 from typing import Any
 
 from . import limits
@@ -165,17 +166,14 @@ class GlobalState:
 
     def _weak_entries(self, mapping: Any) -> list[Any]:
         """An entry under a key that is compared by identity, and that nothing watched holds, is out of reach."""
-        streams = id(sys.stdin), id(sys.stdout), id(sys.stderr)
-        entries: list[Any] = []
-        cls, is_findable = None, False
-        for key, value in list(mapping.items()):
-            if type(key) is not cls:  # there may be thousands of one class
-                cls = type(key)
-                is_equatable = any("__eq__" in vars(parent) for parent in cls.__mro__[:-1])
-                is_findable = is_equatable or is_a(key, (type, FunctionType, ModuleType))
-            if is_findable or id(key) in self._numbers or id(key) in streams:
-                entries += key, value
-        return entries
+        streams = {id(sys.stdin), id(sys.stdout), id(sys.stderr)}
+        data = mapping.data.copy()
+        keys = list(map(call, data))  # there may be thousands, so each step is left to C
+        findable = {cls for cls in set(map(type, keys)) if _is_findable(cls)}
+        ids = list(map(id, keys))
+        held = (self._numbers.keys() & ids) | streams
+        wanted = map(or_, map(held.__contains__, ids), map(findable.__contains__, map(type, keys)))
+        return list(chain.from_iterable(compress(zip(keys, data.values(), strict=True), wanted)))
 
     def _absorb(self, pending: list[Any], describes: bool) -> list[object]:
         """Watches these objects and all that they hold, and describes them. Those seen before get only a number."""
@@ -260,6 +258,12 @@ class GlobalState:
             self._found += watched
             self._owners |= dict.fromkeys(map(id, watched), module)
         return []
+
+
+def _is_findable(cls: type) -> bool:
+    """Code can come by such a key without holding it."""
+    is_equatable = any("__eq__" in vars(parent) for parent in cls.__mro__[:-1])
+    return cls is not NoneType and (is_equatable or issubclass(cls, type | FunctionType | ModuleType))
 
 
 def _addresses(items: list[Any]) -> bytes:
