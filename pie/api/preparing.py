@@ -52,6 +52,7 @@ class Preparation:
         self._progress.step("Collecting the cases")
         worker.on_tick = self._tick
         worker.server("fresh", quick=False)
+        worker.server("fresh", quick=True)
         with ThreadPoolExecutor(1) as thread:
             try:
                 self._catalog = thread.submit(self._read_sources, known, changed_only)

@@ -266,7 +266,7 @@ class Experiment:
             outcome.traces.append(Part(last.selection, last.run, cases))
         elif cases:
             with suppress(UnfitError):
-                selection = self._sample(among)
+                selection = self._single if self._single and not self.route.is_cold else self._sample(among)
                 dead = {case for run in outcome.runs for case in run.deaths}
                 again = replace(
                     selection, cases=tuple(one for one in selection.cases if one <= cases[-1] and one not in dead)

@@ -23,7 +23,7 @@ def patched(site: Site, patch: Patch) -> Iterator[None]:
     """The tree that holds the site has the patch for as long as this lasts."""
     nodes: list[ast.AST] = []
     lists: list[list[Any]] = []
-    for holder in (site.statement, site.slot[0], site.statement_slot[0], *ast.walk(site.node)):
+    for holder in (*site.scopes[-1:], site.statement, site.slot[0], site.statement_slot[0], *ast.walk(site.node)):
         if isinstance(holder, list):
             lists.append(holder)
         else:
@@ -39,6 +39,8 @@ def patched(site: Site, patch: Patch) -> Iterator[None]:
             rewriter.record(node, with_inputs=patch["probe"] == "inputs")
         if patch["mutated"] is not None:
             rewriter.keep_closure()
+        if patch["probe"] != "none":
+            rewriter.bracket()
         yield
     finally:
         for part, values in fields:
@@ -117,6 +119,16 @@ class _Rewriter:
             reraise = self.new(ast.Raise, exc=None, cause=None)
             watched = self.attempt(fetch(site.statement_slot), self.tell("raised", *span), reraise)
             put(site.statement_slot, self.block(*reads, watched))
+
+    def bracket(self) -> None:
+        """Tells the probe when the function around a loop starts and ends. Between the two, it hands nothing back."""
+        function = self.site.scopes[-1] if self.site.scopes else None
+        if not isinstance(function, ast.FunctionDef) or not _is_in_loop(self.site.node.lineno, function):
+            return
+        if not any(isinstance(node, ast.Yield | ast.YieldFrom) for node in ast.walk(function)):
+            at = int(ast.get_docstring(function, clean=False) is not None)
+            watched = self.new(ast.Try, body=function.body[at:], handlers=[], orelse=[], finalbody=[self.tell("leave")])
+            function.body = [*function.body[:at], self.tell("enter"), watched]
 
     def inputs(self) -> list[ast.stmt]:
         """Statements that show the probe the variables which the location reads."""
@@ -274,6 +286,12 @@ class _Rewriter:
         if len(targets) > 1 or not path:
             return missing
         return self.attempt(self.tell("held", self.constant(self.mangled(path)), self.name(path[0]), *key), missing)
+
+
+def _is_in_loop(line: int, node: ast.AST) -> bool:
+    inner = (one for one in ast.iter_child_nodes(node) if isinstance(one, ast.stmt))
+    around = (one for one in inner if one.lineno <= line <= (one.end_lineno or 0))
+    return any(isinstance(one, ast.For | ast.While) or _is_in_loop(line, one) for one in around)
 
 
 def _path(node: ast.AST) -> tuple[str, ...] | None:

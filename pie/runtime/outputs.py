@@ -19,7 +19,7 @@ _NORMAL_EXITS = frozenset(
 _COMMUNICATE = Popen.communicate.__code__  # what a child process printed is output too
 _SCALARS = (int, str, float, bool, bytes, type(None))
 # A trace function written in C that does nothing: `object.__init__` takes any arguments once `__new__` is replaced.
-_IGNORE = type("Ignore", (), {"__new__": lambda cls: object.__new__(cls)})().__init__
+IGNORE = type("Ignore", (), {"__new__": lambda cls: object.__new__(cls)})().__init__
 
 
 class Outputs:
@@ -54,7 +54,7 @@ class Outputs:
             return None
         self._error = None
         frame.f_trace_lines = False
-        settrace(_IGNORE)
+        settrace(IGNORE)
         return self._on_leave
 
     def _on_leave(self, frame: FrameType, event: str, arg: Any) -> Any:
@@ -63,8 +63,8 @@ class Outputs:
             self._error = snapshot(arg[1], budget)
         elif event == "return":
             code = frame.f_code
-            if self._error and not returns_normally(frame):
-                text = f"raises \0{self._error}"
+            if arg is None and not returns_normally(frame):
+                text = f"raises \0{self._error or 'an exception'}"
             elif arg is None:
                 # What such a call changes tends to stay changed, so the 1st, 2nd, 4th, 8th… will do.
                 count = self._voids[code.co_name] = self._voids.get(code.co_name, 0) + 1

@@ -4,12 +4,13 @@ import builtins
 from _thread import get_ident
 from collections.abc import Callable, Sequence
 from functools import partial
-from sys import exc_info
+from sys import exc_info, gettrace, settrace
 from types import FunctionType, ModuleType
 from typing import Any
 
 from .instrument import PROBE
 from .objects import MISSING, is_a, stored_attribute
+from .outputs import IGNORE
 from .protocol import Observation
 from .snapshot import BUDGET, snapshot
 
@@ -31,7 +32,8 @@ class Probe:
     def __init__(self, on_runaway: Callable[[], None]) -> None:
         self._on_runaway = on_runaway
         self._thread = get_ident()
-        self._inputs_taken = 0
+        self._inputs_taken = self._depth = 0
+        self._is_paused = False
         self._send: Callable[[Observation], None] | None = None
         self.begin(0, (), float("inf"))
         setattr(builtins, PROBE, self)
@@ -75,6 +77,7 @@ class Probe:
             self._on_runaway()
         if not self._is_watching:
             if steps > _COUNTED:
+                self._pause_tracing()
                 self.fall_silent()
         elif steps <= KEPT:
             self._states.append(state := snapshot(value, budget if steps <= IN_FULL else 8))
@@ -95,6 +98,22 @@ class Probe:
     def fall_silent(self) -> None:
         """For the rest of a long case. A hang is now left to the limit on time."""
         vars(self).update(dict.fromkeys(_QUICK, identity))
+
+    def enter(self) -> None:
+        self._depth += get_ident() == self._thread
+
+    def _pause_tracing(self) -> None:
+        """A traced loop is several times as slow, and `Outputs` wants nothing before `leave` has been called."""
+        if self._depth and get_ident() == self._thread and gettrace() is IGNORE:
+            self._is_paused = True
+            settrace(None)
+
+    def leave(self) -> None:
+        if get_ident() == self._thread:
+            self._depth -= 1
+            if self._is_paused:
+                self._is_paused = False
+                settrace(IGNORE)
 
     def argument(self, value: Any, position: int, among: int) -> Any:
         return self.note(value)

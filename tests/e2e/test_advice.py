@@ -112,7 +112,7 @@ def test_explain_gives_each_kind_of_hidden_fault_its_witness(here):
 
 def test_explain_gives_the_cases_needed_and_none_where_no_number_is_enough(here):
     [location] = printed("explain", "rates.py:26")["locations"]
-    assert location["sensitivity"] == 0.5
+    assert location["sensitivity"] == pytest.approx(0.5, abs=0.02)  # the rates come from samples
     assert location["advice"]["cases_needed"] == {"typical": 5, "hardest": None}  # 1 - 0.5^5 is the first over 0.95
 
 

@@ -354,3 +354,29 @@ def test_bare_raise_is_measured(project):
     source = "def f():\n    try:\n        {}[1]\n    except KeyError:\n        raise\n"
     tests = "import pytest, m\ndef test():\n    with pytest.raises(KeyError):\n        m.f()\n"
     assert project.write({"m.py": source, "test_m.py": tests}).run().verdicts(5) == {"revealed"}
+
+
+def test_asserts_hold_on_to_their_operands_as_under_plain_pytest(project):
+    source = "class Key:\n    def __hash__(self):\n        return 1 if self else id(self)\n"
+    tests = "from m import Key\ndef test():\n    assert hash(Key()) == hash(Key())\n"  # a freed address is used again
+    results = project.write({"m.py": source, "test_m.py": tests}).run()
+    by_address = [one for one in results.at(3)["mutants"] if one["replacement"] in ("not self", "not (self)", "False")]
+    assert {one["verdict"] for one in by_address} == {"revealed"}
+
+
+def test_outputs_of_a_long_loop_are_seen(project):
+    source = "def f():\n    last = 0\n    for i in range(25_000):\n        last = i\n    return last\n"
+    results = project.write({"m.py": source, "test_m.py": "import m\ndef test():\n    m.f()\n"}).run()
+    assert (results.at(4)["output_change"]["estimate"], results.at(4)["diagnosis"]) == (1, "unchecked")
+
+
+def test_each_location_meets_the_state_of_just_the_slow_tests_before_it(project):
+    source = "LOG = []\n" + "".join(f"def f{n}():\n    return len(LOG) == {n} and 1\n" for n in range(1, 5))
+    tests = "import time, m\n" + "".join(
+        f"def test_set_{n}():\n    time.sleep(0.011)\n    m.LOG.append(0)\ndef test_{n}():\n    assert m.f{n}()\n"
+        for n in range(1, 5)
+    )
+    results = project.write({"m.py": source, "test_m.py": tests}).run()
+    for line in (3, 5, 7, 9):
+        assert (results.mutant(line, "!=")["verdict"], results.mutant(line, "or")["verdict"]) == ("revealed", "hidden")
+    assert "cannot use" not in (project.root / ".pie" / "run.log").read_text()

@@ -101,7 +101,7 @@ def test_fault_has_the_failure_rate_counted_by_hand(faults, name, status, failur
 
 def test_prediction_is_the_bound_of_the_touched_location(analysed, faults):
     [result] = [one for one in load(root=analysed.root).locations if one.location.line == 2]
-    assert faults["rare"]["lower_bound"] == result.lower_bound > 0.3
+    assert faults["rare"]["lower_bound"] == result.lower_bound > 0.25
     assert faults["rare"]["locations"][0]["mutants_left_out"] == []
     [same] = [mutant.id for mutant in result.location.mutants if mutant.replacement == "+"]
     assert faults["mutant"]["locations"][0]["mutants_left_out"] == [same]

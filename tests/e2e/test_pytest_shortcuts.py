@@ -135,3 +135,27 @@ def test_unittest_methods_end_as_they_do_under_pytest(project):
     project.write({"conftest.py": RUNNING, "test_m.py": tests})
     outcomes = "passed failed skipped skipped skipped failed failed passed failed passed"
     assert printed(project, "OUTCOMES") == [f"OUTCOMES {outcomes}"]
+
+
+def test_parameters_reach_tests_and_their_fixtures(project):
+    tests = """
+        import pytest
+
+        @pytest.fixture
+        def size():
+            return "overridden"
+
+        @pytest.fixture
+        def double(size):
+            return 2 * size
+
+        @pytest.fixture
+        def triple(request):
+            return 3 * request.param
+
+        @pytest.mark.parametrize("size, triple", [(1, 1), (2, 2), (3, 0)], indirect=["triple"])
+        def test(size, double, triple, request):
+            assert (double, triple, request.getfixturevalue("size")) == (2 * size, 3 * size, size)
+    """
+    project.write({"conftest.py": RUNNING, "test_m.py": tests})
+    assert printed(project, "OUTCOMES") == ["OUTCOMES passed passed failed"]
