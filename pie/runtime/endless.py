@@ -9,10 +9,11 @@ import signal
 import sys
 from _thread import _count as running_threads
 from collections.abc import Callable
-from dis import opmap
+from dis import get_instructions
+from functools import cache
 from re import Match, Pattern
 from sys import setprofile, settrace
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any
 
 from .program import Program
@@ -29,7 +30,6 @@ _PLAIN_FUNCTIONS = names(
 _PLAIN_MODULES = names("collections collections.abc heapq _heapq")
 _PERTURBING = ("_pie.runtime.probe", "_pie.mutators.")
 """They treat equal values alike, unless they draw a random number, which is no plain call."""
-_ADVANCES_AN_ITERATOR = frozenset(opmap[name] for name in ("FOR_ITER", "SEND"))
 
 
 class LoopWatch:
@@ -51,7 +51,7 @@ class LoopWatch:
         while frame:
             if self._is_watched(frame):
                 self._frames.append(frame)
-                frame.f_trace, frame.f_trace_opcodes = self._on_step, True
+                frame.f_trace = self._on_step
             frame = frame.f_back
         self._events = 0
         self._anchor: tuple[FrameType, int] | None = None
@@ -90,10 +90,10 @@ class LoopWatch:
         self._events += 1
         if event == "return":
             self._anchor, self._turns = None, []
-        elif event == "opcode":
+        elif event == "line":
             self._anchor = self._anchor or (frame, frame.f_lasti)
             # The iterator of a `for` lies on the frame's stack, out of sight.
-            if frame.f_code.co_code[frame.f_lasti] in _ADVANCES_AN_ITERATOR:
+            if frame.f_lineno in _lines_with_iterators(frame.f_code):
                 self._turns = []
             if self._anchor == (frame, frame.f_lasti):
                 self._end_turn(frame)
@@ -111,3 +111,9 @@ class LoopWatch:
         # The same changes twice over mean that the second turn ended as the first did. The first look is of no turn.
         if len(self._turns) > 2 and self._turns[-1] is not None and self._turns[-1] == self._turns[-2]:
             self._on_proof()
+
+
+@cache
+def _lines_with_iterators(code: CodeType) -> set[int | None]:
+    advancing = (one for one in get_instructions(code) if one.opname in ("FOR_ITER", "SEND"))
+    return {one.positions and one.positions.lineno for one in advancing}

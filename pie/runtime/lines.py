@@ -8,6 +8,8 @@ from importlib import import_module
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from typing import Any
 
+_RESTART_EVENTS = getattr(getattr(sys, "monitoring", None), "restart_events", None)  # from Python 3.12
+
 
 def _import_coverage(fallback: str) -> Any:
     if find_spec("coverage"):
@@ -26,8 +28,10 @@ class Lines:
         try:
             with warnings.catch_warnings(action="ignore"):
                 coverage = _import_coverage(fallback)
-                # Not sysmon, the default from Python 3.14, which reports each line only once.
-                os.environ["COVERAGE_CORE"] = "ctrace" if find_spec("coverage.tracer") else "pytrace"
+                # Python's monitoring costs least. The tracer in C is built for one version, and may not fit.
+                self._restart = _RESTART_EVENTS if coverage.version_info >= (7, 6) else None
+                tracer = "ctrace" if find_spec("coverage.tracer") else "pytrace"
+                os.environ["COVERAGE_CORE"] = "sysmon" if self._restart else tracer
                 include = [re.sub(r"[\[\]*?]", "?", path) for path in sources]
                 self._coverage = coverage.Coverage(data_file=None, config_file=False, include=include)
                 self._coverage.set_option("run:disable_warnings", ["no-data-collected", "trace-changed"])
@@ -46,4 +50,6 @@ class Lines:
             if lines:
                 found[path] = list(lines)
                 lines.clear()
+        if self._restart:
+            self._restart()  # or each line would be reported only once
         return found

@@ -19,7 +19,7 @@ _SEEN_THROUGH = names(
     "object dict list set tuple frozenset deque OrderedDict defaultdict mappingproxy cell method property "
     "staticmethod classmethod partial _lru_cache_wrapper _lru_list_elem _local _localdummy SimpleNamespace Generic "
     "int str float bytes slice builtin_function_or_method builtin_method method-wrapper dict_keys dict_values "
-    "dict_items"
+    "dict_items frozendict"
 )
 _FIXED = names(
     "complex range ellipsis NotImplementedType Decimal date time datetime timedelta timezone tzinfo ZoneInfo "
@@ -27,7 +27,7 @@ _FIXED = names(
     "classmethod_descriptor GenericAlias UnionType TypeVar ParamSpec TypeVarTuple TypeAliasType Union _abc_data "
     "ReferenceType CallableProxyType ProxyType itemgetter attrgetter methodcaller Struct TextIOWrapper "
     "FileIO BufferedRandom BufferedWriter BufferedReader "
-    "ufunc _ArrayFunctionDispatcher NoDefaultType traceback frame PyCapsule"
+    "ufunc _ArrayFunctionDispatcher NoDefaultType traceback frame PyCapsule lazy_import sentinel"
 )
 _SHOWN = names(
     "bytearray StringIO BytesIO ndarray count lock RLock Random ContextVar list_iterator tuple_iterator range_iterator"
