@@ -159,10 +159,26 @@ class GlobalState:
                 moved = (
                     (at, _contents(chunk.items[at])) for at, now in enumerate(each) if not _same(now, chunk.each[at])
                 )
-                found = [(chunk, at, held) for at, held in moved if not _same(held, chunk.contents[at])]
+                found = [(chunk, at, held) for at, held in moved if not self._is_as_it_was(chunk, at, held)]
                 if update or not found:
                     chunk.addresses, chunk.each = addresses, each
                 yield from found
+
+    def _is_as_it_was(self, chunk: _Chunk, at: int, now: list[Any]) -> bool:
+        """A library that imports another on first use has not changed."""
+        item, old = chunk.items[at], chunk.contents[at]
+        if _same(now, old):
+            return True
+        if (
+            type(item) is not dict
+            or not is_a(owner := self._owners.get(id(item)), ModuleType)
+            or vars(owner) is not item
+        ):
+            return False
+        before = dict(zip(old[::2], old[1::2], strict=True))
+        pairs = zip(now[::2], now[1::2], strict=True)
+        new = [(before.get(name), value) for name, value in pairs if name not in before or before[name] is not value]
+        return before.keys() <= item.keys() and all(was is None and is_a(value, ModuleType) for was, value in new)
 
     def _weak_entries(self, mapping: Any) -> list[Any]:
         """An entry under a key that is compared by identity, and that nothing watched holds, is out of reach."""

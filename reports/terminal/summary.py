@@ -53,7 +53,7 @@ def _headline(analysis: Analysis) -> Iterator[Block]:
     cases = counted(analysis.cases, case_noun(analysis))
     evidence = f"{cases} compared with the original's output" if meta.get("self_compared") else f"{cases} passing"
     unknown = summary.diagnoses["unmeasured"]
-    more = f" Another {unknown:,} {'is' if unknown == 1 else 'are'} unmeasured." if unknown else ""
+    more = f" Of the rest, {unknown:,} {'is' if unknown == 1 else 'are'} unmeasured." if unknown else ""
     yield heading(f"A bug could hide at {hiding:,} of {statements}, with {evidence}."), more
     if (sample := analysis.sample) and sample.testability is not None:
         interval = f"{percent(sample.lower)} to {percent(sample.upper)} at {percent(analysis.confidence)} confidence"

@@ -149,3 +149,11 @@ def test_other_peoples_modules_are_left_alone(watched, monkeypatch):
     module, state, _ = watched
     monkeypatch.setattr(module.calendar, "EPOCH", 0)
     assert not state.undo(lambda: True) and module.calendar.EPOCH == 0
+
+
+def test_a_library_that_imports_another_on_first_use_has_not_changed(watched, monkeypatch):
+    module, state, _ = watched
+    monkeypatch.setattr(module.calendar, "imported_late", itertools, raising=False)
+    assert state.advance() == state.UNCHANGED
+    monkeypatch.setattr(module.calendar, "datetime", itertools)
+    assert state.advance() not in (state.UNCHANGED, None)
