@@ -135,3 +135,24 @@ def test_a_partial_run_estimates_testability_within_its_interval():
     assert sum(one.summary.testability for one in partial) / 40 == pytest.approx(0.5, abs=0.03)
     assert after(0, 0).summary.testability is None
     assert (after(100, 0).sample, after(100, 0).summary.testability) == (None, 0.5)
+
+
+def test_a_waived_mutant_is_not_due():
+    one = location(0)
+    waived = replace(one, mutants=(replace(one.mutants[0], waiver="why"),))
+    assert schedule.faults_to_try(waived, {}) == one.perturbations
+
+
+def test_quick_verdicts_take_most_of_a_short_budget_and_a_quarter_of_a_long_one():
+    assert [schedule.screening_seconds(left) for left in (5, 20, 100)] == [3, 6, 25]
+
+
+def test_a_slow_control_is_shared_for_longer_but_not_for_long():
+    assert [schedule.batch_seconds(seconds) for seconds in (0, 0.25, 60)] == [2, 4.5, 6]
+
+
+def test_quick_locations_are_screened_in_the_order_of_the_suite():
+    reaches = {"l0": reach([0]), "l1": reach([2]), "l2": reach([1])}
+    trying, _ = planned([location(n) for n in range(3)], reaches)
+    suite = Suite([0, 1, 2], frozenset([0, 1]), frozenset(), frozenset(), [1.0, 0.01, 0.001])
+    assert [task.screen for task in schedule.screenings(trying, suite, 0b111, ())] == [(1,), (2,), (0,)]

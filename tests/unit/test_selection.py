@@ -76,3 +76,8 @@ def test_the_cheapest_cases_count_the_scene_before_them():
     assert cheapest(tests, {0, 1, 3, 4}, 3) == ([1], 0.002)
     assert cheapest(tests, {0, 3, 4}, 1) == ([3], 0.401)
     assert cheapest(tests, {3, 4}, 1) == ([3], 0.001)  # what comes before them all is paid for once
+
+
+def test_each_way_to_a_sample_says_how_much_it_holds_and_measures_the_same_cases():
+    ways = samples(suite(stateful=range(0, 40, 2)), 3, [35, 31], False)
+    assert [(one.extent, one.measured) for one in ways] == [(extent, (31, 35)) for extent in ("sample", "scene", "all")]
