@@ -39,9 +39,9 @@ def run_mutmut(project: Project, cache: Path) -> tuple[Cost, int]:
     return cost, sum(code not in MUTMUT_NOT_RUN for codes in results for code in codes.values())
 
 
-def pie_command(project: Project, cache: Path, *options: str) -> list[str | Path]:
+def pie_command(project: Project, cache: Path, *options: str, jobs: int = 2) -> list[str | Path]:
     python = environment(cache) / "bin" / "python"
-    run = ["run", project.source, "--jobs", "2", "--python", python, *options, "--", *project.pytest]
+    run = ["run", project.source, "--jobs", str(jobs), "--python", python, *options, "--", *project.pytest]
     return [sys.executable, "-P", "-m", "pie", *run]
 
 
