@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
@@ -10,11 +11,10 @@ import pytest
 from ...runtime.protocol import Setup
 from . import pytest_internals as internals
 
+_REPORTS = {"xmlpath": None, "htmlpath": None, "report_log": None, "json_report": False, "pastebin": None}
 _OPTIONS: dict[str, object] = {
     # pie runs the loop over tests, and needs each one's outcome.
     **{"maxfail": 0, "stepwise": False, "lf": False, "failedfirst": False, "newfirst": False, "usepdb": False},
-    # Reports would be written over the user's own.
-    **{"xmlpath": None, "htmlpath": None, "report_log": None, "json_report": False, "pastebin": None},
     # pytest-cov would fight over the trace function, and xdist would take the tests to other processes.
     **{"cov_source": [], "numprocesses": 0, "dist": "no", "distload": False, "tx": [], "looponfail": False},
     # pytest-randomly still reseeds each test, but the order is the files' own.
@@ -73,9 +73,8 @@ def tame_early(config: pytest.Config) -> None:
 
 
 def tame(config: pytest.Config, setup: Setup) -> None:
-    for name, value in _OPTIONS.items():
-        if hasattr(config.option, name):
-            setattr(config.option, name, value)
+    _set_options(config, _OPTIONS)
+    write_no_reports(config)
     if getattr(config.option, "randomly_seed", None) in ("default", "last"):
         config.option.randomly_seed = setup["seed"] % 2**32
     allow_brackets(config)
@@ -83,6 +82,17 @@ def tame(config: pytest.Config, setup: Setup) -> None:
     config.option.basetemp = os.path.join(temporary, "p")  # short, since tests put sockets there
     config.option.log_file = os.devnull
     internals.set_cache_folder(config, os.path.join(setup["scratch"], "pytest-cache"))
+
+
+def write_no_reports(config: pytest.Config) -> None:
+    """They would be written over the user's own."""
+    _set_options(config, _REPORTS)
+
+
+def _set_options(config: pytest.Config, options: Mapping[str, object]) -> None:
+    for name, value in options.items():
+        if hasattr(config.option, name):
+            setattr(config.option, name, value)
 
 
 def allow_brackets(config: pytest.Config) -> None:

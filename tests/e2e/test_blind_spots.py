@@ -84,3 +84,10 @@ def test_a_console_script_in_the_projects_own_environment_runs_the_copy(project)
     results = project.write({"src/m.py": SOURCE, "test_m.py": tests}).run("--python", ".venv")
     assert (results.mutant(2, "None")["verdict"], results.mutant(2, "")["verdict"]) == ("revealed", "hidden")
     assert project.json("audit", "--jobs", "1")["agreed"] == 2
+
+
+def test_a_report_outside_the_project_is_not_written_and_stops_no_plain_run(project, tmp_path):
+    source = "def f():\n    return 1\n\ndef g():\n    return 2\n"
+    project.write({"m.py": source, "test_m.py": "import m\ndef test():\n    m.f()\n"})
+    results = project.run("--", f"--junitxml={tmp_path / 'junit.xml'}")
+    assert results.verdicts(5) == {"unexecuted"} and not (tmp_path / "junit.xml").exists()

@@ -19,7 +19,9 @@ def _send(*record: object) -> None:
 
 
 def pytest_cmdline_main(config: Any) -> None:
-    _boot["load"](_setup, "_pie.targets.runtime.pytest_plugins").allow_brackets(config)
+    plugins = _boot["load"](_setup, "_pie.targets.runtime.pytest_plugins")
+    plugins.allow_brackets(config)
+    plugins.write_no_reports(config)
     if hasattr(config.option, "randomly_reorganize"):
         config.option.randomly_reorganize = False
 
