@@ -63,7 +63,7 @@ def reaches(
             if STARTUP not in cases and not (location.top_level and path in loaded):
                 found[location.id] = Reach(case_set(cases), case_set(cases), latest, at_import=False)
             elif has_marks and STARTUP in cases and _can_be_set_later(location, callers):
-                called = callers[f"{location.file}:{location.function}"] | (baseline.spawning - {STARTUP})
+                called = callers[f"{location.file}:{location.function}"]
                 found[location.id] = Reach(everyone, case_set(case for case in called if case >= 0), "collected", True)
             else:
                 found[location.id] = Reach(everyone, everyone, latest, at_import=True)

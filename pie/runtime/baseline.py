@@ -2,6 +2,7 @@
 
 import builtins
 from contextlib import suppress
+from functools import cache, partial
 from typing import NoReturn
 
 from .calls import Calls
@@ -9,7 +10,7 @@ from .facts import FactFinder
 from .instrument import MARK
 from .lines import Lines
 from .program import Program
-from .protocol import SHUTDOWN, STARTUP, BaselineRequest, Closing, Observation
+from .protocol import SHUTDOWN, STARTUP, BaselineRequest, Closing, Observation, Place
 from .running import Running
 
 
@@ -19,6 +20,8 @@ class BaselineRun(Running):
         self._request = request
         self._is_marked = request["watch"] == "marks"
         self._marks: set[int] = set()
+        self._inspected: set[Place] = set()
+        self.guard.on_inspect = self._inspected.add
         self._lines: Lines | None = None
         self._facts: FactFinder | None = None
 
@@ -39,23 +42,24 @@ class BaselineRun(Running):
             self._facts = FactFinder(self.program.project)
 
     def become_helper(self) -> None:
-        sent: set[int] = set()
+        @cache
+        def report(kind: str, what: object) -> None:
+            self.send("child", {kind: [what]})
 
-        def mark(number: int) -> None:
-            if number not in sent:
-                sent.add(number)
-                self.send("child", {"marks": [number]})
-
-        setattr(builtins, MARK, mark)
+        if self._is_marked:
+            setattr(builtins, MARK, partial(report, "marks"))
+            self.program.entries.report_at_once(partial(report, "functions"))
+            self.guard.on_inspect = partial(report, "inspected")
 
     def observed(self) -> Observation:
         if self._lines:
             return {"lines": self._lines.take()}
         if not self._is_marked:
             return {}
-        seen: Observation = {"marks": list(self._marks), "inspected": list(self.guard.inspected)}
+        seen: Observation = {"marks": list(self._marks), "inspected": list(self._inspected)}
         seen["functions"] = self.program.entries.take()
         self._marks.clear()
+        self._inspected.clear()
         return seen
 
     def reach(self, stage: str) -> None:

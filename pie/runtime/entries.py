@@ -6,7 +6,7 @@ A function that was compiled without that mark counts as entered whenever it exi
 
 import ast
 import builtins
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from inspect import CO_NEWLOCALS
 from types import CodeType
@@ -19,12 +19,25 @@ from .protocol import Place
 _NAME = "__pie_entered__"
 
 
+class _Reporting(dict[Place, int]):
+    def __init__(self, report: Callable[[Place], None]) -> None:
+        self._report = report
+
+    def __setitem__(self, place: Place, value: int) -> None:
+        self._report(place)
+
+
 class Entries:
     def __init__(self, project: Project, is_marking: bool) -> None:
         self.is_marking = is_marking
         self._project = project
         self._entered: dict[Place, int] = {}
         self._unmarked: set[Place] = set()
+        setattr(builtins, _NAME, self._entered)
+
+    def report_at_once(self, report: Callable[[Place], None]) -> None:
+        """For a child process, which may end at any moment."""
+        self._entered = _Reporting(lambda place: report(self._real(place)))
         setattr(builtins, _NAME, self._entered)
 
     @contextmanager
@@ -44,7 +57,8 @@ class Entries:
         """To be told of the code of each live function."""
         is_outermost = "<" not in code.co_qualname and code.co_name != "__annotate__"  # made by Python 3.14
         if is_outermost and code.co_flags & CO_NEWLOCALS and _NAME not in code.co_names and self._is_own(code):
-            self._unmarked.add((code.co_filename, code.co_firstlineno))
+            self._unmarked.add(place := (code.co_filename, code.co_firstlineno))
+            self._entered[place] = 1
 
     def executes(self, module: CodeType) -> None:
         """To be told of each module that is about to run."""
@@ -58,9 +72,12 @@ class Entries:
 
     def take(self) -> list[Place]:
         """The functions entered since the last call."""
-        places = [(self._project.own(filename) or "", line) for filename, line in [*self._entered, *self._unmarked]]
+        places = list(map(self._real, self._unmarked.union(self._entered)))
         self._entered.clear()
         return places
+
+    def _real(self, place: Place) -> Place:
+        return self._project.own(place[0]) or "", place[1]
 
 
 def nested_code(code: CodeType) -> Iterator[CodeType]:

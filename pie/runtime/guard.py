@@ -20,7 +20,7 @@ from weakref import ref
 
 from ..core.platforms import command_words, is_python
 from .paths import Project, is_within, resolve
-from .protocol import Rules
+from .protocol import Place, Rules
 
 _WRITING = os.O_WRONLY | os.O_RDWR | os.O_APPEND | os.O_CREAT | os.O_TRUNC
 _DEVICES = re.compile(
@@ -65,16 +65,14 @@ class Guard:
         self._listeners: list[ref[Any]] = []
         self._children: set[int] = set()
         self._reported: set[tuple[str, str]] = set()
-        temporary = os.path.join(own[0], "tmp")
-        self._scratch_names = re.compile(re.escape(temporary) + r"[^\s'\"]*")
         self.is_paused = False
         """What happens now is pie's own doing."""
         self.has_acted = False
         """It has started a process, or `has_shared`."""
         self.has_shared = False
         """It has written or connected to something that other cases could also use."""
-        self.inspected: set[tuple[str, int]] = set()
-        """In the baseline: the functions whose defaults were looked at."""
+        self.on_inspect: Callable[[Place], None] = lambda place: None
+        """In the baseline: told of each function whose defaults are looked at."""
 
     def install(self, on_exec: Callable[[CodeType], None] = lambda code: None) -> None:
         """`on_exec` shares the hook, since each further one slows every audited event."""
@@ -117,7 +115,6 @@ class Guard:
 
     def begin(self) -> None:
         self._reported.clear()
-        self.inspected = set()
 
     def adopt(self, pid: int) -> None:
         """The trial may signal this process, which it started."""
@@ -144,7 +141,7 @@ class Guard:
         if name == "__defaults__" or name == "__kwdefaults__":
             code = item.__code__
             if path := self._project.own(code.co_filename):
-                self.inspected.add((path, code.co_firstlineno))
+                self.on_inspect((path, code.co_firstlineno))
 
     def _is_own(self, path: str) -> bool:
         return any(is_within(path, folder) for folder in self._own) or bool(_DEVICES.fullmatch(path))
@@ -235,7 +232,8 @@ class Guard:
         self._record("spawn", "")
         if is_python(program) and not any(map(_UNWATCHED_PYTHON.fullmatch, words[1:3])):
             return  # it gets a guard of its own
-        command = self._scratch_names.sub("<scratch>", "\0".join([program, *words[1:]]).replace("\0", " \0"))
+        scratch_names = re.escape(os.path.join(self._own[0], "tmp")) + r"[^\s'\"]*"
+        command = re.sub(scratch_names, "<scratch>", "\0".join([program, *words[1:]]).replace("\0", " \0"))
         if cwd is not None and not self._is_own(resolve(cwd)):
             command += f" \0in {resolve(cwd)}"
         rules = self.rules
