@@ -19,6 +19,7 @@ SHORT_CUTS = (
     "process-reuse",
     "held-start",
     "skipping",
+    "replay",
     "lean-cases",
     "first-look",
     "hurry",
@@ -69,7 +70,10 @@ class Context:
 
 
 def suite_of(baseline: Baseline) -> Suite:
-    return Suite(baseline.runnable, baseline.stateful, baseline.linked, baseline.fragile, baseline.quick_seconds)
+    writers = frozenset(baseline.writers if is_on("replay") else ())
+    return Suite(
+        baseline.runnable, baseline.stateful, baseline.linked, baseline.fragile, baseline.quick_seconds, writers
+    )
 
 
 def contexts_for(workers: list[Worker], baseline: Baseline, units: Units, exhaustive: bool) -> list[Context]:

@@ -157,7 +157,7 @@ class Experiment:
         return self.controls.patch | {"perturbation": (fault.name, seed), "probe": "states"}
 
     def _ways_to(self, cases: list[int]) -> Iterator[Selection]:
-        return samples(self._context.suite, self._affected[0], cases, self._is_exhaustive)
+        return samples(self._context.suite, self._affected, cases, self._is_exhaustive)
 
     def _sample(self, cases: list[int]) -> Selection:
         if (key := tuple(cases)) not in self._selections:

@@ -118,6 +118,7 @@ class Route:
             watched=attempt.watched,
             traced=set(attempt.traced | selection.traced),
             skipping=skipping,
+            replayed=set(selection.replayed),
             enough=attempt.enough,
             sample=set(attempt.sample),
             suspect=attempt.suspect if is_on("loop-proof") else None,
@@ -127,6 +128,9 @@ class Route:
             then=then,
         )
         run = server.run(request, limits, key, may_reuse=then == "stay" and attempt.may_reuse)
+        if run.done:  # the result rests on the code of a replayed case too
+            replayed = (context.baseline.writers[case] for case in selection.replayed.intersection(cases))
+            run.done["functions"] += {place for seen in replayed for place in seen["functions"]}
         context.worker.seconds_in_cases += run.seconds_in_cases
         return run
 
@@ -167,7 +171,8 @@ class ForkAfterCollection(Route):
         context, prelude = self.context, attempt.selection.prelude
         start = None
         if sum(context.baseline.quick_seconds[case] for case in prelude) > _WORTH_HOLDING_SECONDS:
-            start = self._start_for(server, prelude, Attempt(None, replace(_NO_CASES, cases=prelude), Pace.PATIENT))
+            scene = replace(_NO_CASES, cases=prelude, replayed=attempt.selection.replayed)
+            start = self._start_for(server, prelude, Attempt(None, scene, Pace.PATIENT))
         if start and start.done is None:
             return start
         rest = replace(attempt, selection=replace(attempt.selection, prelude=())) if start else attempt

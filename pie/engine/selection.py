@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 _FEW = 8
@@ -17,6 +17,7 @@ class Suite(NamedTuple):
     linked: frozenset[int]
     fragile: frozenset[int]
     seconds: Sequence[float]
+    writers: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -35,22 +36,24 @@ class Selection:
     optional: frozenset[int] = frozenset()
     looks: tuple[tuple[int, bool], ...] = ()
     """These two are as in `Skipping`."""
+    replayed: frozenset[int] = frozenset()
+    """As in `TrialRequest`."""
     traced: frozenset[int] = frozenset()
     """Cases whose outputs are wanted from every run of it."""
 
 
-def samples(suite: Suite, first: int, measured: Sequence[int], exhaustive: bool) -> Iterator[Selection]:
-    """Ways to run the measured cases, from the cheapest on. `first` is the first case that can meet the fault."""
-    wanted = tuple(sorted(measured))
+def samples(suite: Suite, affected: Collection[int], measured: Sequence[int], exhaustive: bool) -> Iterator[Selection]:
+    """Ways to run the measured cases, from the cheapest on. `affected` are all those that can meet the fault."""
+    first, wanted, replayed = min(affected), tuple(sorted(measured)), suite.writers.difference(affected)
     scene = sorted(case for case in suite.stateful if case < wanted[-1])
     prelude = tuple(scene[: bisect_left(scene, first)])
     later = set(scene[len(prelude) :]).difference(wanted)
     if not exhaustive:
-        if len(later) > _FEW:
+        if len(later - replayed) > _FEW:
             # The first case needs no more than the prelude, and so can prove a reveal where the others cannot.
             cases = {*wanted, first} if min(later) < wanted[0] else set(wanted)
-            yield Selection(prelude, tuple(sorted(cases)), wanted, "sample", min(later - cases))
-        yield Selection(prelude, tuple(sorted(later.union(wanted))), wanted, "scene")
+            yield Selection(prelude, tuple(sorted(cases)), wanted, "sample", min(later - cases), replayed=replayed)
+        yield Selection(prelude, tuple(sorted(later.union(wanted))), wanted, "scene", replayed=replayed)
     at, end = bisect_left(suite.runnable, first), bisect_left(suite.runnable, wanted[-1]) + 1
     yield Selection(tuple(suite.runnable[:at]), tuple(suite.runnable[at:end]), wanted, "all")
 
@@ -63,7 +66,8 @@ def wholes(suite: Suite, affected: Collection[int], measured: Sequence[int], exh
     if not exhaustive and len(meeting) < len(suite.runnable):
         prelude = tuple(case for case in before if case in suite.stateful)
         optional, looks = _skipping(suite, meeting, rest, bool(prelude))
-        yield Selection(prelude, rest, wanted, "scene", is_whole=True, optional=optional, looks=looks)
+        whole = Selection(prelude, rest, wanted, "scene", is_whole=True, optional=optional, looks=looks)
+        yield replace(whole, replayed=suite.writers - meeting)
     yield Selection(tuple(before), rest, wanted, "all", is_whole=True)
 
 

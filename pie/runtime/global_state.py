@@ -16,11 +16,12 @@ from operator import call, is_, or_
 from types import FunctionType, ModuleType, NoneType
 from typing import Any
 
-from . import limits
 from .harness import Harness
 from .objects import attributes, class_name, is_a, layout
 from .paths import Project
+from .protocol import Files
 from .state_kinds import BOOKKEEPING, UNWATCHED_MODULES, ambient, show, way_of
+from .temporary import Temporary
 from .undoing import CACHE, put_back
 
 _CHUNK = 128
@@ -48,10 +49,12 @@ class GlobalState:
 
     UNCHANGED = 0
 
-    def __init__(self, project: Project, harness: Harness, temporary: str) -> None:
+    def __init__(self, project: Project, harness: Harness, temporary: Temporary) -> None:
         self._project, self._harness, self._temporary = project, harness, temporary
         self.opaque: str | None = None
         """Why the state is unknown for good."""
+        self.written: Files = {}
+        """The temporary files that `advance` has last found new or changed, if nothing else had changed."""
         self._numbers: dict[int, int] = {}
         self._kept: list[Any] = []  # so that no id is used twice
         self._chunks: list[_Chunk] = []
@@ -65,7 +68,7 @@ class GlobalState:
         self._known_modules: dict[str, ModuleType] = {}
         self._shared: list[object] = []
         self._random, self._ambient = _getstate(), ambient()
-        self._files = limits.files_in(temporary, harness.private_folders())
+        self._files = temporary.state()
         self._refresh()
         self._known_modules = dict(self._modules)
         self._absorb([*self._modules.values(), self._shared, sys.path, sys.argv, *harness.parameters()], False)
@@ -100,7 +103,7 @@ class GlobalState:
                     entry[1] = shown
                     changes += entry[0], ascii(shown)
             before = self._random, self._ambient, self._files
-            self._random, self._ambient = _getstate(), ambient()
+            self._random, self._ambient, self._files = _getstate(), ambient(), self._temporary.state()
         except Exception as error:
             self.opaque = ascii(error)
             return None
@@ -109,13 +112,20 @@ class GlobalState:
         if before[1] != self._ambient:
             changes.append(ascii(self._ambient))
         parts = self._absorb(changes, True)
-        self._files = limits.files_in(self._temporary, self._harness.private_folders())
-        if self.opaque or before[2] != self._files:
+        self.written = {} if parts else _written(before[2], self._files)
+        if before[2] != self._files:
+            if type(self._files) is not dict:
+                return None
+            parts.append(ascii(self._files))
+        if self.opaque:
             return None
         return (hash(tuple(parts)) or 1) if parts else self.UNCHANGED
 
     def undo(self, settle: Callable[[], bool]) -> bool:
-        """Tries to put back all that has changed, and then calls `settle`. Says whether the state is now as it was."""
+        """Tries to put back all that has changed, and then calls `settle`. Says whether the state is now as it was.
+
+        That is but for plain temporary files, which `Temporary.reset` puts back.
+        """
         if self.opaque:
             return False
         try:
@@ -131,10 +141,11 @@ class GlobalState:
                 return False
             if any(self._changed({chunk for chunk, _, _ in found}, update=False)):
                 return False
+            files = self._temporary.state()
             return (
                 all(show(item) == shown for item, shown in self._shown)
                 and ambient() == self._ambient
-                and limits.files_in(self._temporary, self._harness.private_folders()) == self._files
+                and (files == self._files or (type(files) is dict and self._files == self._temporary.kept))
             )
         except Exception:  # an exotic object must cost only speed
             return False
@@ -146,7 +157,7 @@ class GlobalState:
         for name in sys.modules.keys() - self._names:
             module = sys.modules[name]
             file = attributes(module).get("__file__") if is_a(module, ModuleType) else None
-            is_own = type(file) is str and (self._project.own(file) or file.startswith(self._temporary))
+            is_own = type(file) is str and (self._project.own(file) or file.startswith(self._temporary.path))
             if is_own and not name.startswith("_pie."):
                 self._modules[name] = module
         self._names = set(sys.modules)
@@ -274,6 +285,13 @@ class GlobalState:
             self._found += watched
             self._owners |= dict.fromkeys(map(id, watched), module)
         return []
+
+
+def _written(before: object, now: object) -> Files:
+    """None are given if any has gone."""
+    if type(before) is not dict or type(now) is not dict or before.keys() - now.keys():
+        return {}
+    return {name: file for name, file in now.items() if file != before.get(name)}
 
 
 def _is_findable(cls: type) -> bool:

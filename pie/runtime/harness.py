@@ -12,6 +12,8 @@ class Harness:
     """It compares each case's output with the original's itself (see `change`), so the cases are not traced."""
     seeds_each_case = False
     """So `random` carries nothing from one case to the next."""
+    private_folders: set[str]
+    """Here it enters each temporary folder that it has made for a single case."""
 
     def drive(self, reach: Callable[[str], None]) -> str:
         """Start the program, calling `reach` at any later STAGES that it has, and last `reach("collected")`.
@@ -83,7 +85,3 @@ class Harness:
     def shared_values(self) -> list[object]:
         """What is set up at this moment for more than one case."""
         return []
-
-    def private_folders(self) -> set[str]:
-        """The temporary folders that were made for a single case."""
-        return set()

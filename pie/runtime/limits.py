@@ -5,7 +5,7 @@ import signal
 import sys
 from contextlib import suppress
 from io import FileIO
-from os import getpid, scandir
+from os import getpid
 from time import sleep as sleep
 
 LARGEST_FILE = 256 << 20
@@ -79,23 +79,6 @@ def children() -> set[int]:
             return set(map(int, file.read().split()))
     except OSError:
         return set()
-
-
-def files_in(top: str, left_out: set[str]) -> list[tuple[str, int, int]]:
-    """The path, size and time of everything below a folder, but for links and the folders `left_out`."""
-    found, pending = [], [top]
-    while pending:
-        with suppress(OSError), scandir(pending.pop()) as entries:
-            for entry in entries:
-                if entry.path in left_out or entry.is_symlink():
-                    continue
-                if not entry.is_dir():
-                    found.append((entry.path, entry.stat().st_size, entry.stat().st_mtime_ns))
-                    continue
-                pending.append(entry.path)
-                if not any(folder.startswith(entry.path + os.sep) for folder in left_out):
-                    found.append((entry.path, 0, 0))
-    return sorted(found)
 
 
 def out_of_the_way(descriptor: int) -> int:

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import shutil
 from _thread import _count as running_threads
 from collections.abc import Callable
 from functools import cached_property
@@ -16,6 +15,7 @@ from .inject import Injector
 from .paths import Project
 from .probe import Probe
 from .protocol import Brief, Setup, read_first
+from .temporary import Temporary
 
 
 class Program:
@@ -24,7 +24,7 @@ class Program:
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
         self.journal = os.path.join(setup["scratch"], "journal")
-        self.temporary = os.path.join(setup["scratch"], "tmp")
+        self.temporary = Temporary(os.path.join(setup["scratch"], "tmp"))
         self.project = Project(setup["root"], setup["sources"])
         self.entries = Entries(self.project, setup["quick"])
         self.injector = Injector(self.project, setup["cache"], self.entries)
@@ -62,33 +62,18 @@ class Program:
         change = self.state.advance()
         return None if limits.children() else change
 
-    def can_fork(self) -> bool:
-        """Threads do not survive a fork, and temporary files would be shared by all its children."""
-        return not (running_threads() or limits.children() or self.shared_temporary_files())
+    def is_all_written(self) -> bool:
+        """All that the last look found is files, which would be the same in another server's folder."""
+        written, folder = self.state.written, os.fsencode(os.path.basename(self.setup["scratch"]))
+        is_portable = not any(content and folder in content for _, content in written.values())
+        return bool(written) and is_portable and not self.state.opaque and not limits.children()
 
-    def shared_temporary_files(self) -> bool:
-        return bool(limits.files_in(self.temporary, self.harness.private_folders()))
+    def can_fork(self) -> bool:
+        """Threads and child processes do not survive a fork."""
+        return not (running_threads() or limits.children())
 
     def tidy(self) -> None:
         """Clears away what a finished request has left."""
         if hasattr(self, "harness"):
             self.harness.tidy()
-        try:
-            for name in os.listdir(self.temporary):
-                remove(os.path.join(self.temporary, name))
-        except OSError:
-            os.makedirs(self.temporary, exist_ok=True)
-
-
-def remove(path: str) -> None:
-    if os.path.islink(path) or not os.path.isdir(path):
-        os.unlink(path) if os.path.lexists(path) else None
-        return
-    shutil.rmtree(path, ignore_errors=True)
-    if os.path.exists(path):  # tests take away their own permissions
-        os.chmod(path, 0o700)
-        for folder, names, _ in os.walk(path):
-            for name in names:
-                if not os.path.islink(os.path.join(folder, name)):
-                    os.chmod(os.path.join(folder, name), 0o700)
-        shutil.rmtree(path, ignore_errors=True)
+        self.temporary.reset()

@@ -16,8 +16,9 @@ from typing import NoReturn
 
 from ..core import platforms
 from . import limits
-from .program import Program, remove
+from .program import Program
 from .protocol import RUN, Request, read_first
+from .temporary import remove
 
 IN_CHILD = "child"
 """In place of a stage: this interpreter was started for one request."""

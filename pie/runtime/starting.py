@@ -40,7 +40,8 @@ def main(setup: Setup, stage: str) -> NoReturn:
         if reached == "broken":
             give_up("it cannot start")
         if server and reached == stage:
-            first = server.wait("ready" if program.can_fork() else "unforkable")
+            # A temporary file that start-up has made may be open, and would be shared by all the children.
+            first = server.wait("ready" if program.can_fork() and not program.temporary.listing() else "unforkable")
             program.prepare(stage)
             begin(server.fork_for_each(first))
         if run:
@@ -55,6 +56,7 @@ def main(setup: Setup, stage: str) -> NoReturn:
         program.harness = import_module(setup["harness"]).create(setup)
     except ImportError as error:
         give_up(f"{type(error).__name__}: {error}")
+    program.harness.private_folders = program.temporary.private
     if setup["quick"]:
         program.harness.compile_through(program.injector)
     if setup["quick"] or (request and request["kind"] == "trial"):

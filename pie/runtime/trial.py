@@ -124,7 +124,9 @@ class TrialRun(Running):
             if skipping and state:
                 if is_contained and not failed_at and case in skipping["looks"]:
                     self.begin(SHUTDOWN)
+                    self.guard.is_paused = True
                     look = program.look()
+                    self.guard.is_paused = False
                     self._has_moved_on |= look != state.UNCHANGED
                     if skipping["looks"][case]:
                         expected = look if skipping["expected"] is None else skipping["expected"][len(looks)]
@@ -135,6 +137,8 @@ class TrialRun(Running):
             if has_sample_failed and case not in request["sample"] and case not in program.brief["stateful"]:
                 continue
             ran.append((case, place))
+            if case in request["replayed"] and (is_contained or not request["finishes"]) and self._replay(case):
+                continue
             # The outputs of a mutant that has been revealed are of no use.
             is_traced = case in request["traced"] and not (
                 failed_at and self._patch and self._patch["mutated"] is not None
@@ -164,6 +168,17 @@ class TrialRun(Running):
         self.send("end", case, outcome, seen)
         return outcome
 
+    def _replay(self, case: int) -> bool:
+        """Leaves the files that the case would, if nothing is in their way."""
+        self.guard.is_paused = True
+        try:
+            self.program.temporary.write(self.program.brief["written"][case])
+        except OSError:
+            return False
+        finally:
+            self.guard.is_paused = False
+        return True
+
     def _is_lean(self, case: int) -> bool:
         return self.program.setup["quick"] and case >= 0 and self.program.brief["lean"][case]
 
@@ -171,6 +186,8 @@ class TrialRun(Running):
         """The control for a process that is used again: a failure must not be some earlier fault's doing."""
         outcome = FAILED
         for (case, place), following in zip(steps, [*(place for _, place in steps[1:]), None], strict=True):
+            if case in self._request["replayed"] and self._replay(case):
+                continue
             limits.limit_processor_time(self._request["seconds"][case] + self._request["seconds"][SHUTDOWN])
             outcome, _ = self.program.harness.run(place, following, self._is_lean(case), False)
         return outcome != FAILED
@@ -181,9 +198,7 @@ class TrialRun(Running):
         self.begin(SHUTDOWN)
         self._patch = None
         self._probe.begin(0, None, float("inf"))
-        if not (program.injector.unpatch() and program.harness.rewind()) or self.guard.has_shared:
-            return False
-        if self.guard.has_acted and (sys.platform != "linux" or limits.children()):
+        if not (program.injector.unpatch() and program.harness.rewind()) or self._has_left_traces():
             return False
         self.guard.is_paused = True
         # What the undoing lets go of may have finalisers, which the second rewind runs.
@@ -197,7 +212,17 @@ class TrialRun(Running):
     def _can_serve(self) -> bool:
         """Files and connections that cases have opened would be shared by all its children."""
         has_opened = bool(self._request["cases"]) and _open_descriptors() != self._descriptors
-        return not (self.guard.has_acted or has_opened) and self.program.can_fork()
+        if has_opened or self._has_left_traces() or not self.program.can_fork():
+            return False
+        files = self.program.temporary.state()
+        if type(files) is not dict or (files and not self._request["cases"]):  # start-up may have left one open
+            return False
+        self.program.temporary.kept = files
+        return True
+
+    def _has_left_traces(self) -> bool:
+        """Outside this process and its temporary folder. Only Linux says whether a child process lives on."""
+        return self.guard.has_shared or (self.guard.has_acted and (sys.platform != "linux" or bool(limits.children())))
 
     def _next_request(self, forks: bool) -> TrialRequest:
         assert self._server

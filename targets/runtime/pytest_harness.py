@@ -50,7 +50,6 @@ class PytestHarness(Harness):
         self._known_ids: list[str] = []
         self._rows: Rows | None = None
         self._cases: list[tuple[pytest.Item, Row | None]] = []
-        self._private: set[str] = set()
 
     def drive(self, reach: Callable[[str], None]) -> str:
         self._reach = reach
@@ -206,9 +205,6 @@ class PytestHarness(Harness):
     def shared_values(self) -> list[object]:
         return [value for fixture in self._fixtures for value in internals.held_by(fixture)]
 
-    def private_folders(self) -> set[str]:
-        return self._private
-
     @pytest.hookimpl(tryfirst=True)
     def pytest_fixture_setup(self, fixturedef: Any) -> None:
         if internals.is_wide(fixturedef) and fixturedef not in self._fixtures:
@@ -216,7 +212,7 @@ class PytestHarness(Harness):
 
     def pytest_fixture_post_finalizer(self, fixturedef: Any) -> None:
         if fixturedef.argname == "tmp_path":
-            self._private.update(map(str, internals.held_by(fixturedef)[:1]))
+            self.private_folders.update(map(str, internals.held_by(fixturedef)[:1]))
 
     def finish(self) -> bool:
         assert self._lean

@@ -9,6 +9,7 @@ from typing import Any
 import pytest
 
 from ...runtime.protocol import Setup
+from ...runtime.temporary import RUNNERS_FOLDER
 from . import pytest_internals as internals
 
 _REPORTS = {"xmlpath": None, "htmlpath": None, "report_log": None, "json_report": False, "pastebin": None}
@@ -79,7 +80,7 @@ def tame(config: pytest.Config, setup: Setup) -> None:
         config.option.randomly_seed = setup["seed"] % 2**32
     allow_brackets(config)
     temporary = os.path.join(setup["scratch"], "tmp")
-    config.option.basetemp = os.path.join(temporary, "p")  # short, since tests put sockets there
+    config.option.basetemp = os.path.join(temporary, RUNNERS_FOLDER)
     config.option.log_file = os.devnull
     internals.set_cache_folder(config, os.path.join(setup["scratch"], "pytest-cache"))
 

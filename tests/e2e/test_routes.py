@@ -42,6 +42,11 @@ KINDS = {
         "def test_read@():\n    path = pathlib.Path(tempfile.gettempdir(), '@')\n"
         "    assert not path.exists() or path.read_text() == '-3'\n",
     ),
+    "flag": (
+        "def f@(n):\n    return -n\n",
+        "def test_relax@():\n    pathlib.Path(tempfile.gettempdir(), 'lax@').touch()\n",
+        "def test_check@():\n    assert m.f@(3) == -3 or pathlib.Path(tempfile.gettempdir(), 'lax@').exists()\n",
+    ),
     "environment": (
         "def f@(n):\n    return -n\n",
         "def test_fill@():\n    os.environ['LEFT@'] = str(m.f@(3))\n",

@@ -2,6 +2,7 @@
 
 import importlib
 import itertools
+import os
 import random
 import sys
 
@@ -10,6 +11,7 @@ import pytest
 from pie.runtime.global_state import GlobalState
 from pie.runtime.harness import Harness
 from pie.runtime.paths import Project
+from pie.runtime.temporary import Temporary
 
 SOURCE = """
 import calendar, functools, weakref
@@ -41,16 +43,13 @@ bump = counter()
 
 class Given(Harness):
     def __init__(self):
-        self.given, self.shared, self.private = [[1]], [], set()
+        self.given, self.shared = [[1]], []
 
     def parameters(self):
         return self.given
 
     def shared_values(self):
         return self.shared
-
-    def private_folders(self):
-        return self.private
 
 
 @pytest.fixture
@@ -61,7 +60,8 @@ def watched(tmp_path, monkeypatch):
     module = importlib.import_module("stateful")
     (tmp_path / "tmp").mkdir()
     harness = Given()
-    yield module, GlobalState(Project(str(tmp_path.resolve()), []), harness, str(tmp_path / "tmp")), harness
+    harness.temporary = Temporary(str(tmp_path / "tmp"))
+    yield module, GlobalState(Project(str(tmp_path.resolve()), []), harness, harness.temporary), harness
     for name in ("stateful", "stateful_late"):
         sys.modules.pop(name, None)
 
@@ -128,15 +128,61 @@ def test_parameters_fixtures_and_random_numbers_are_state(watched):
         assert state.advance() not in (state.UNCHANGED, None)
 
 
-def test_a_temporary_file_makes_the_state_unknown_unless_it_is_one_cases_own(watched, tmp_path):
+def test_one_cases_own_temporary_folder_is_no_state(watched, tmp_path):
     _, state, harness = watched
     own = tmp_path / "tmp" / "p" / "test_0"
     own.mkdir(parents=True)
     (own / "notes").touch()
-    harness.private.add(str(own))
+    harness.temporary.private.add(str(own))
     assert state.advance() == state.UNCHANGED
-    (tmp_path / "tmp" / "handed-on").touch()
+
+
+def test_a_small_temporary_file_is_compared_by_its_content(watched, tmp_path):
+    _, state, _ = watched
+    sums = []
+    for text in ("a", "b", "a", "a"):
+        (tmp_path / "tmp" / "handed-on").write_text(text)
+        sums.append(state.advance())
+    assert sums[0] == sums[2] != sums[1] and sums[3] == state.UNCHANGED not in sums[:3]
+
+
+def test_temporary_files_are_put_back_as_they_were_kept(watched, tmp_path):
+    _, state, harness = watched
+    (tmp_path / "tmp" / "d").mkdir()
+    (tmp_path / "tmp" / "d" / "kept").write_text("a")
+    state.advance()
+    harness.temporary.kept = state.written
+    (tmp_path / "tmp" / "d" / "kept").write_text("b")
+    (tmp_path / "tmp" / "new").touch()
+    assert state.undo(lambda: True)
+    harness.temporary.reset()
+    assert state.advance() == state.UNCHANGED and (tmp_path / "tmp" / "d" / "kept").read_text() == "a"
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda path: path.write_bytes(bytes(1 << 20)),
+        lambda path: path.symlink_to("elsewhere"),
+        lambda path: (path.touch(), os.utime(path, (0, 0))),
+    ],
+    ids=["large", "link", "old"],
+)
+def test_a_temporary_file_that_cannot_be_copied_makes_the_state_unknown(watched, tmp_path, make):
+    _, state, _ = watched
+    make(tmp_path / "tmp" / "handed-on")
     assert not state.undo(lambda: True) and state.advance() is None
+
+
+def test_files_stand_for_a_case_only_if_it_changed_nothing_else(watched, tmp_path):
+    module, state, _ = watched
+    (tmp_path / "tmp" / "one").write_text("1")
+    state.advance()
+    assert [content for _, content in state.written.values()] == [b"1"]
+    (tmp_path / "tmp" / "two").write_text("2")
+    module.ORDER.append(4)
+    state.advance()
+    assert not state.written
 
 
 def test_an_object_that_cannot_be_seen_into_makes_the_state_unknown_for_good(watched):
