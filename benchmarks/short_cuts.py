@@ -26,7 +26,8 @@ PARTS = {
     "hurry": ("cachetools", "1/4"),
     "loop-proof": ("cachetools", "1/4"),
     "single-run": ("inflection", "1/2"),
-    "table-rows": ("inflection", "1/2"),
+    "late-collection": ("isodate", "1/4"),
+    "replay": ("click", "3/64"),
 }
 """A project on which each matters, and a shard of it."""
 

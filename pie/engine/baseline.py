@@ -81,7 +81,7 @@ class Baseline:
             "lean": [index not in self.fragile for index in range(len(self.cases))],
             "stateful": set(self.stateful),
             "written": {case: seen["written"] for case, seen in self.writers.items()},
-            "collects_quickly": not self.fragile,
+            "plan": [] if self.fragile else self.facts["plan"],
             "memory": self.memory,
             "rules": self.rules,
             "warm_up": self.facts["warm_up"],

@@ -25,7 +25,7 @@ SHORT_CUTS = (
     "hurry",
     "loop-proof",
     "single-run",
-    "table-rows",
+    "late-collection",
 )
 _OFF_VARIABLE = "PIE_WITHOUT"
 
@@ -81,7 +81,8 @@ def contexts_for(workers: list[Worker], baseline: Baseline, units: Units, exhaus
     workspace, brief = workers[0].workspace, baseline.brief()
     if not is_on("lean-cases"):
         brief["lean"] = [False] * len(brief["lean"])
-    brief["collects_quickly"] &= is_on("lean-cases") and is_on("table-rows")
+    if not (is_on("lean-cases") and is_on("late-collection")):
+        brief["plan"] = []
     Path(workspace.scratch, "cache").mkdir(exist_ok=True)
     write_first(workspace.scratch / "cache" / "brief", brief)
     shared, unwatched = SharedFiles(workspace.root, baseline.rules, workspace.scratch), Unwatched()

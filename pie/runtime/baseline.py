@@ -64,7 +64,7 @@ class BaselineRun(Running):
 
     def reach(self, stage: str) -> None:
         if self._facts and stage == "collected":
-            self._facts.note_collection()
+            self._facts.note_collection(self.program.harness.make_plan() if self._is_marked else [])
         super().reach(stage)
 
     def carry_out(self) -> NoReturn:
@@ -77,7 +77,9 @@ class BaselineRun(Running):
         numbered = ((place, case) for case, place in enumerate(places) if case not in request["left_out"])
         plan = sorted((place, case) for place, case in numbered if place is not None)
         calls = Calls(program.project) if request["watch"] == "calls" else None
+        self.guard.is_paused = True
         state = program.state if self._is_marked else None
+        self.guard.is_paused = False
         for (place, case), following in zip(plan, [*(place for place, _ in plan[1:]), None], strict=False):
             self.begin(case)
             outcome, seen = self.run_case(place, following, program.setup["quick"], True, calls)

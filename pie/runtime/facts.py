@@ -25,9 +25,11 @@ class FactFinder:
     def __init__(self, project: Project) -> None:
         self._project = project
         self._collected: set[str] = set()
+        self._plan: list[Any] = []
         self._variables = Variables(project)
 
-    def note_collection(self) -> None:
+    def note_collection(self, plan: list[Any]) -> None:
+        self._plan = plan
         self._collected = set(sys.modules)
 
     def gathered(self, harness: Harness) -> Facts:
@@ -53,6 +55,7 @@ class FactFinder:
             "own_variables": sorted(self._variables.read_by_sources() - {"PWD", "TMPDIR", "PYTEST_CURRENT_TEST"}),
             "memory": limits.memory_used(),
             "python": "{}.{}.{}".format(*sys.version_info),
+            "plan": self._plan,
             "warm_up": {
                 "loaded": standard,
                 "configured": [name for name in foreign if name in self._collected] + standard,

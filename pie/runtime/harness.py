@@ -1,6 +1,7 @@
 """What a kind of target must provide inside the program's process."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from typing import Any
 
 from .inject import Injector
 
@@ -12,6 +13,8 @@ class Harness:
     """It compares each case's output with the original's itself (see `change`), so the cases are not traced."""
     seeds_each_case = False
     """So `random` carries nothing from one case to the next."""
+    collects_late = False
+    """At the stage `collected` it has only loaded the program, and has no cases until `collect` is called."""
     private_folders: set[str]
     """Here it enters each temporary folder that it has made for a single case."""
 
@@ -60,8 +63,16 @@ class Harness:
     def warm_up(self) -> None:
         """Trials are about to start, not a baseline: do now, before any fork, what each would otherwise repeat."""
 
-    def expect(self, known_ids: list[str]) -> None:
-        """The cases are yet to be collected. They are likely to be these, and all may be run the quick way."""
+    def make_plan(self) -> list[Any]:
+        """In a baseline: plain values from which `follow` can tell how to collect more quickly, if there is a way."""
+        return []
+
+    def follow(self, plan: list[Any], known_ids: list[str], known_keys: list[int]) -> None:
+        """The cases are yet to be collected. From now on, it `collects_late`."""
+
+    def collect(self, cases: Collection[int] | None) -> dict[int, int]:
+        """If it `collects_late`: finds these of the baseline's cases, or all there are, and gives each one's index."""
+        raise NotImplementedError
 
     def tidy(self) -> None:
         """The temporary folder is about to be emptied, and a finished trial may have written to shared files."""

@@ -11,7 +11,6 @@ import sys
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from copy import copy
 from functools import partial
 from importlib.machinery import SourceFileLoader
 from importlib.util import source_hash
@@ -27,6 +26,7 @@ from typing import Any
 from ..core.sites import Function, Site, sites
 from . import instrument
 from .entries import Entries, nested_code
+from .excerpts import compiled_around, first_line, reduced
 from .paths import Project
 from .protocol import MARKS_PER_FILE, Patch
 
@@ -72,21 +72,23 @@ class Injector:
             # in its modules, which sends their faults to the reference route (the trap `typeguard-return`).
             if type(loader).source_to_code is not SourceFileLoader.source_to_code or not self.project.own(filename):
                 return get_code(loader, fullname)
-            code = self.changed_code(filename) or self.cached(filename)
+            code = self.changed_code(filename, is_imported=True) or self.cached(filename)
             if self.project.own(filename) in self.project.sources:
                 self._own_code.append(code)
             return code
 
         SourceFileLoader.get_code = get_project_code  # type: ignore[method-assign,assignment]
 
-    def changed_code(self, filename: str) -> CodeType | None:
+    def changed_code(self, filename: str, is_imported: bool = False) -> CodeType | None:
         """The file's code, if it has the patch or marks."""
         path = self.project.own(filename)
         if self._patch and self._patch["path"] == path:
             self._has_spread = True
             tree, found = self.parse(self._patch["path"])
-            with instrument.patched(found[self._patch["index"]], self._patch):
-                return self._compiled(tree, filename)
+            with instrument.patched(site := found[self._patch["index"]], self._patch):
+                if not is_imported:
+                    return self._compiled(tree, filename)
+                return compiled_around(site, tree, self.cached(filename), partial(self._compiled, filename=filename))
         return self.cached(filename) if path in self._marked else None
 
     def cached(self, filename: str, rewrite: Rewrite | None = None) -> CodeType:
@@ -196,7 +198,7 @@ class Injector:
         wanted = patch | {"perturbation": None}
         if self._last_swap[0] != wanted:
             with instrument.patched(site, patch):
-                module = self._compiled(_reduced(tree, site), self._live[keys[0]][0].__code__.co_filename)
+                module = self._compiled(reduced(tree, site), self._live[keys[0]][0].__code__.co_filename)
             self._last_swap = wanted, list(nested_code(module))
         for key in keys:
             matching = [code for code in self._last_swap[1] if (code.co_name, code.co_firstlineno) == key[1:]]
@@ -253,16 +255,4 @@ def _is_whole(source: str | bytes, path: str) -> bool:
 def _key_of(path: str, scope: Function | ast.Lambda) -> Key:
     if isinstance(scope, ast.Lambda):
         return path, "<lambda>", scope.lineno
-    return path, scope.name, (scope.decorator_list[0] if scope.decorator_list else scope).lineno
-
-
-def _reduced(tree: ast.Module, site: Site) -> ast.Module:
-    """Only the outermost function around the site, in its classes. It compiles far faster than the file."""
-    futures = [s for s in tree.body[:8] if isinstance(s, ast.ImportFrom) and s.module == "__future__"]
-    depth = next(at for at, scope in enumerate(site.scopes) if not isinstance(scope, ast.ClassDef))
-    outermost = site.scopes[depth]
-    statement = site.statement if isinstance(outermost, ast.Lambda) else outermost
-    for owner in reversed(site.scopes[:depth]):
-        shell: Any = copy(owner)
-        shell.body, statement = [statement], shell
-    return ast.Module([*futures, statement], [])
+    return path, scope.name, first_line(scope)

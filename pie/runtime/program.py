@@ -3,7 +3,7 @@
 import gc
 import os
 from _thread import _count as running_threads
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
 from importlib import import_module
 
@@ -38,9 +38,13 @@ class Program:
         return read_first(os.path.join(self.setup["cache"], "brief"))  # type: ignore[no-any-return]
 
     @cached_property
-    def places(self) -> list[int | None]:
-        """For each of the baseline's cases, its index in the harness."""
-        return self.harness.align(self.brief["ids"], self.brief["keys"], thorough=self.is_prepared)
+    def _aligned(self) -> dict[int, int]:
+        places = self.harness.align(self.brief["ids"], self.brief["keys"], thorough=self.is_prepared)
+        return {case: place for case, place in enumerate(places) if place is not None}
+
+    def places(self, cases: Collection[int] | None) -> dict[int, int]:
+        """The index in the harness of these of the baseline's cases, or of all. A fault may have removed some."""
+        return self.harness.collect(cases) if self.harness.collects_late else self._aligned
 
     @cached_property
     def state(self) -> GlobalState:
@@ -53,9 +57,9 @@ class Program:
         self.injector.index_functions()
         if stage == "collected":
             self.is_prepared = True
-            _ = self.places, self.state
-        elif self.brief["collects_quickly"]:
-            self.harness.expect(self.brief["ids"])
+            _ = self._aligned, self.state
+        elif self.brief["plan"]:
+            self.harness.follow(self.brief["plan"], self.brief["ids"], self.brief["keys"])
 
     def look(self) -> int | None:
         """As `GlobalState.advance`. A child process that lives on may hold any state."""

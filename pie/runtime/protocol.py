@@ -93,7 +93,8 @@ class Brief(TypedDict):
     """The case may be run the quick way."""
     stateful: set[int]
     written: dict[int, Files]
-    collects_quickly: bool
+    plan: list[Any]
+    """See `Harness.make_plan`."""
     memory: int
     rules: Rules
     warm_up: dict[str, Any]
@@ -230,6 +231,7 @@ class Facts(TypedDict):
     memory: int
     python: str
     warm_up: dict[str, Any]
+    plan: list[Any]
 
 
 class Closing(TypedDict, total=False):

@@ -108,9 +108,10 @@ class TrialRun(Running):
     def _run_cases(self) -> tuple[Closing, list[_Step]]:
         """Also gives the cases that ran, as far as the first that failed, if one did."""
         request, program = self._request, self.program
-        steps = sorted((place, case) for case in request["cases"] if (place := program.places[case]) is not None)
+        places = program.places(None if request["finishes"] else set(request["cases"])) if request["cases"] else {}
+        steps = sorted((places[case], case) for case in request["cases"] if case in places)
         if request["finishes"] and not program.is_prepared:
-            new = set(range(len(program.harness.case_ids()))).difference(program.places)
+            new = set(range(len(program.harness.case_ids()))).difference(places.values())
             steps = sorted([*steps, *((place, NEW_CASE) for place in new)])
         skipping, enough = request["skipping"], request["enough"]
         state = program.state if skipping else None
@@ -231,7 +232,6 @@ class TrialRun(Running):
         request = self._server.wait("staying")
         if forks:
             self.program.tidy()
-            _ = self.program.places
             if self.program.is_prepared:
                 self.program.injector.index_functions()
                 self.program.state.advance()

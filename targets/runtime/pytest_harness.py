@@ -3,10 +3,8 @@
 import os
 import sys
 from collections import Counter
-from collections.abc import Callable, Generator
-from types import FunctionType
+from collections.abc import Callable, Collection, Generator
 from typing import Any
-from zlib import crc32
 
 import pytest
 
@@ -17,12 +15,12 @@ from ...oracles.runtime.verdict import outcome_of
 from ...runtime.harness import Harness
 from ...runtime.inject import Injector
 from ...runtime.protocol import FAILED, Setup
-from ...runtime.snapshot import snapshot
 from . import pytest_internals as internals
 from . import pytest_plugins as plugins
+from .pytest_collecting import Collecting, Plan, Test, id_of, parameters_of
+from .pytest_direct import Call
 from .pytest_lean import Lean
-from .pytest_pairing import paired
-from .pytest_rows import Row, Rows
+from .pytest_pairing import key_of, paired
 
 
 def create(setup: Setup) -> "PytestHarness":
@@ -47,16 +45,15 @@ class PytestHarness(Harness):
         self._explain = True
         self._end_check: str | None = None
         self._fixtures: list[Any] = []
-        self._known_ids: list[str] = []
-        self._rows: Rows | None = None
-        self._cases: list[tuple[pytest.Item, Row | None]] = []
+        self._collecting = Collecting()
+        self._cases: list[Test] = []
 
     def drive(self, reach: Callable[[str], None]) -> str:
         self._reach = reach
         args = list(self._setup["options"]["args"])
         sys.argv[:] = [os.path.join(os.path.dirname(pytest.__file__), "__main__.py"), *args]
         try:
-            code = pytest.main(args, plugins=[self])
+            code = pytest.main(args, plugins=[self, self._collecting])
         except BaseException as error:
             return f"pytest raised {type(error).__name__}: {error}"
         return f"pytest exit code {int(code)}"
@@ -78,31 +75,26 @@ class PytestHarness(Harness):
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_collection(self, session: pytest.Session) -> Generator[None, Any, Any]:
         self._reach("configured")
-        if self._known_ids:
-            self._rows = Rows(self._known_ids, lambda item: Lean(session, []).suits(item))
         return (yield)
 
     @pytest.hookimpl(tryfirst=True)
-    def pytest_pycollect_makeitem(self, collector: pytest.Collector, name: str, obj: object) -> object:
-        if not self._rows or type(obj) is not FunctionType or not hasattr(obj, "pytestmark"):
-            return None
-        is_left_alone = plugins.only_known_hooks(collector.config, plugins.HOOKS_IN_COLLECTION)
-        return self._rows.items(collector, name, obj) if is_left_alone else None
-
-    @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session: pytest.Session) -> bool | None:
+        if session.testsfailed and self.collects_late:
+            self._reach("broken")
         if session.testsfailed and not session.config.option.continue_on_collection_errors:
             raise session.Interrupted("errors during collection")
-        if not session.items:
+        if not (session.items or self.collects_late):
             return True
         self._session = session
-        plugins.tame_items(session.items)
         self.seeds_each_case = plugins.seeds_each_test(session.config)
-        rows = self._rows.of if self._rows else {}
-        self._cases = [(item, row) for item in session.items for row in rows.get(item, (None,))]
         self._lean = Lean(session, self._reports)
+        self._take(list(session.items))
         self._reach("collected")
         return True
+
+    def _take(self, tests: list[Test]) -> None:
+        plugins.tame_items(self._session.items)
+        self._cases = tests
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         if report.failed and not self._explain and not self._config.option.continue_on_collection_errors:
@@ -114,16 +106,26 @@ class PytestHarness(Harness):
     def case_ids(self) -> list[str]:
         seen: Counter[str] = Counter()
         ids = []
-        for id in (row[0] if row else item.nodeid for item, row in self._cases):
+        for id in map(id_of, self._cases):
             seen[id] += 1
             ids.append(id if seen[id] == 1 else f"{id}#{seen[id]}")
         return ids
 
     def case_keys(self) -> list[int]:
-        return [crc32(ascii(snapshot(values)).encode()) for values in self.parameters()]
+        return list(map(key_of, self.parameters()))
 
-    def expect(self, known_ids: list[str]) -> None:
-        self._known_ids = known_ids
+    def make_plan(self) -> Plan:
+        assert self._lean
+        return self._collecting.make_plan(self._session, self._lean.suits)
+
+    def follow(self, plan: Plan, known_ids: list[str], known_keys: list[int]) -> None:
+        self.collects_late = True
+        self._collecting.follow(plan, known_ids, known_keys)
+
+    def collect(self, cases: Collection[int] | None) -> dict[int, int]:
+        found = self._collecting.collect(self._session, cases)
+        self._take([test for _, test in found])
+        return {case: place for place, (case, _) in enumerate(found) if case is not None}
 
     def align(self, known_ids: list[str], known_keys: list[int], thorough: bool) -> list[int | None]:
         ids = self.case_ids()
@@ -168,13 +170,15 @@ class PytestHarness(Harness):
 
     def run(self, case: int, following: int | None, lean: bool, explain: bool) -> tuple[str, str]:
         assert self._lean
-        item, row = self._cases[case]
-        after = None if following is None or following == len(self._cases) else self._cases[following][0]
+        item, after = self._cases[case], None
         self._reports.clear()
-        self._have_run.append(item)
+        if not isinstance(item, Call):
+            self._have_run.append(item)
+            later = range(len(self._cases) if following is None else following, len(self._cases))
+            after = next((test for at in later if not isinstance(test := self._cases[at], Call)), None)
         try:
-            if lean and self._lean.suits(item):
-                outcome, self._printed = self._lean.run(item, after, row)
+            if isinstance(item, Call) or (lean and self._lean.suits(item)):
+                outcome, self._printed = self._lean.run(item, after)
                 return outcome, ""
             self._lean.leave()
             internals.tear_down_for(item)
@@ -198,9 +202,7 @@ class PytestHarness(Harness):
             return False
 
     def parameters(self) -> list[object]:
-        return [
-            row[1] if row else getattr(getattr(item, "callspec", None), "params", None) for item, row in self._cases
-        ]
+        return list(map(parameters_of, self._cases))
 
     def shared_values(self) -> list[object]:
         return [value for fixture in self._fixtures for value in internals.held_by(fixture)]

@@ -4,22 +4,29 @@ import gc
 import os
 import sys
 import warnings
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import partial
 from os import lseek
-from types import CodeType, FunctionType, GeneratorType
+from pathlib import Path
+from types import CodeType, FunctionType, GeneratorType, ModuleType, SimpleNamespace
 from typing import Any
+from unittest import SkipTest
 
 import pytest
 from _pytest import fixtures, nodes, python, threadexception, tmpdir, unraisableexception
 from _pytest.assertion import rewrite
+from _pytest.compat import safe_getattr
 from _pytest.logging import catching_logs
+from _pytest.pathlib import import_path
 from _pytest.unittest import TestCaseFunction
 from _pytest.warnings import catch_warnings_for_item
 
 # Before 8.4 these errors were caught around each phase of a test, which only pytest's own protocol does.
 LEAN_IS_POSSIBLE = hasattr(unraisableexception, "collect_unraisable")
+SKIPS = (pytest.skip.Exception, SkipTest)
+_PLAIN = (str, int, float, bool, bytes, tuple, list, dict, type(None))
+_PACKAGE_HOOKS = ("setUpModule", "setup_module", "tearDownModule", "teardown_module")
 _UNITTEST_FIXTURES = ("_unittest_setUpClass_fixture", "_unittest_skip_fixture")
 
 
@@ -125,8 +132,83 @@ def held_by(fixture: Any) -> list[object]:
     return [fixture.cached_result[0], *(part for part in waiting if type(part) is GeneratorType)]
 
 
-def items_of(collector: Any, name: str, function: Any) -> list[pytest.Item]:
-    return list(collector._genfunctions(name, function))
+def is_plain_node(node: Any) -> bool:
+    """A folder that sets nothing up, or a module that pytest would take for one of tests wherever it stood."""
+    if type(node) is pytest.Package:
+        package = python.importtestmodule(node.path / "__init__.py", node.config)
+        return not any(hasattr(package, name) for name in _PACKAGE_HOOKS)
+    if type(node) is pytest.Module:
+        return python.path_matches_patterns(node.path, node.config.getini("python_files"))
+    return type(node) is pytest.Dir
+
+
+def module_of(node: Any) -> ModuleType | None:
+    """None for a folder, and for a module that has skipped itself."""
+    return getattr(node, "_obj", None)
+
+
+def conftests(config: pytest.Config) -> set[ModuleType]:
+    return config.pluginmanager._conftest_plugins
+
+
+def test_flag(value: object) -> object:
+    return safe_getattr(value, "__test__", None)
+
+
+def can_name(values: Iterable[object]) -> bool:
+    """Asks of parameters what pytest does for their ids, since that runs the project's code, which may fail."""
+    maker: Any = SimpleNamespace(config=None)
+    try:
+        for value in values:
+            if type(value) not in _PLAIN:
+                python.IdMaker._idval_from_value(maker, value)
+    except Exception:
+        return False
+    return True
+
+
+def wants_unique_ids(config: pytest.Config) -> bool:
+    names = ("strict", "strict_parametrization_ids")
+    return any(config.getini(name) for name in names if name in config._parser._inidict)
+
+
+def load_conftests(config: pytest.Config, folder: Path) -> None:
+    config.pluginmanager._loadconftestmodules(
+        folder,
+        config.getoption("importmode"),
+        rootpath=config.rootpath,
+        consider_namespace_packages=config.getini("consider_namespace_packages"),
+    )
+
+
+def import_tests(config: pytest.Config, path: Path) -> ModuleType:
+    """Raises one of SKIPS only where pytest would skip the module."""
+    namespaces = config.getini("consider_namespace_packages")
+    try:
+        module = import_path(
+            path, mode=config.getoption("importmode"), root=config.rootpath, consider_namespace_packages=namespaces
+        )
+    except pytest.skip.Exception as skip:
+        raise skip if skip.allow_module_level else ImportError from None
+    config.pluginmanager.consider_module(module)
+    return module
+
+
+@contextmanager
+def captured(config: pytest.Config) -> Iterator[None]:
+    """As while pytest imports a module, which may keep `sys.stdout`."""
+    capture = config.pluginmanager.get_plugin("capturemanager")
+    if capture:
+        capture.resume_global_capture()
+    yield
+    if capture:
+        capture.suspend_global_capture()
+        capture.read_global_capture()
+
+
+def warnings_of_collection(config: pytest.Config) -> AbstractContextManager[object]:
+    has_plugin = config.pluginmanager.has_plugin("warnings")
+    return catch_warnings_for_item(config, config.hook, "collect", None) if has_plugin else nullcontext()
 
 
 def direct_arguments(item: Any) -> dict[str, object] | None:
@@ -149,7 +231,11 @@ def set_up_parents(item: Any) -> None:
 
 def call_directly(item: Any, arguments: dict[str, object]) -> None:
     set_up_parents(item)
-    result = item.obj(**arguments)
+    call_test(item.obj, arguments)
+
+
+def call_test(function: Callable[..., object], arguments: dict[str, object]) -> None:
+    result = function(**arguments)
     if hasattr(result, "__await__") or hasattr(result, "__aiter__"):
         pytest.fail("async def functions are not natively supported")
     if result is not None:
@@ -195,12 +281,11 @@ def raise_background_errors(config: pytest.Config) -> None:
         threadexception.collect_thread_exception(config)
 
 
-def enter_test_surroundings(item: pytest.Item) -> ExitStack:
+def enter_test_surroundings(config: pytest.Config) -> ExitStack:
     """What pytest's own plugins set up around each test, set up once."""
-    config = item.config
     stack = ExitStack()
     if config.pluginmanager.has_plugin("warnings"):
-        stack.enter_context(catch_warnings_for_item(config, item.ihook, "runtest", None))
+        stack.enter_context(catch_warnings_for_item(config, config.hook, "runtest", None))
     if logs := config.pluginmanager.get_plugin("logging-plugin"):
         stack.enter_context(catching_logs(logs.report_handler, level=logs.log_level))
     if capture := config.pluginmanager.get_plugin("capturemanager"):

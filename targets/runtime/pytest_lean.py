@@ -12,20 +12,19 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from typing import Any
-from unittest import SkipTest
 
 import pytest
 
 from ...runtime.protocol import FAILED, PASSED, SKIPPED
 from . import pytest_internals as internals
 from . import pytest_plugins as plugins
-from .pytest_rows import Row
+from .pytest_direct import Call
 from .pytest_unittest import run_method, stands_alone
 
 _MARKS_WITH_HOOKS = frozenset({"skip", "xfail", "filterwarnings", "timeout"})
 _FIXTURES_WITH_HOOKS = frozenset({"caplog", "subtests"})
 _CURRENT_TEST = "PYTEST_CURRENT_TEST"
-_SKIPS = (pytest.skip.Exception, pytest.xfail.Exception, SkipTest)
+_SKIPS = (*internals.SKIPS, pytest.xfail.Exception)
 _catch_warnings = warnings.catch_warnings
 
 
@@ -75,26 +74,30 @@ class Lean:
             return partial(internals.set_up_and_call, item)
         return partial(internals.call_directly, item, arguments)
 
-    def run(self, item: pytest.Item, following: pytest.Item | None, row: Row | None = None) -> tuple[str, str]:
-        """The outcome, and what the test printed. `row` is for an item that stands for several."""
-        config = item.config
+    def run(self, test: pytest.Item | Call, following: pytest.Item | None) -> tuple[str, str]:
+        """The outcome, and what the test printed."""
+        config = self._session.config
         if self._surroundings is None:
-            self._surroundings = internals.enter_test_surroundings(item)
-        body = partial(internals.call_directly, item, row[1]) if row else self._bodies[item]
+            self._surroundings = internals.enter_test_surroundings(config)
+        item, id, body = (
+            (None, test.id, test.run) if isinstance(test, Call) else (test, test.nodeid, self._bodies[test])
+        )
         assert body
         streams = sys.stdin, sys.stdout, sys.stderr
         outcome = PASSED
-        self._environ[_CURRENT_TEST] = f"{row[0] if row else item.nodeid} (call)".replace("\0", "(null)")
+        self._environ[_CURRENT_TEST] = f"{id} (call)".replace("\0", "(null)")
         with _catch_warnings(record=True):
             try:
-                internals.tear_down_for(item)
+                if item:
+                    internals.tear_down_for(item)
                 body()
             except _SKIPS:
                 outcome = SKIPPED
             except BaseException:
                 outcome = FAILED
             try:
-                internals.tear_down(item, following, outcome == PASSED)
+                if item:
+                    internals.tear_down(item, following, outcome == PASSED)
                 internals.raise_background_errors(config)
             except BaseException:
                 outcome = FAILED
@@ -109,7 +112,7 @@ class Lean:
         if not self._is_allowed or not all(map(self._is_repeatable, items)):
             return False
         if self._surroundings is None and items:
-            self._surroundings = internals.enter_test_surroundings(items[0])
+            self._surroundings = internals.enter_test_surroundings(self._session.config)
         internals.rewind(self._session, items)
         return True
 

@@ -6,9 +6,16 @@ from a set, the same id may stand for other values in each process.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
+from zlib import crc32
+
+from ...runtime.snapshot import snapshot
 
 Test = tuple[str, int]
 """An id, and a checksum of the parameters."""
+
+
+def key_of(parameters: object) -> int:
+    return crc32(ascii(snapshot(parameters)).encode())
 
 
 def _function(test: Test) -> str:

@@ -25,9 +25,10 @@ _HOOKS_AROUND_A_TEST = (
     *("pytest_runtest_protocol", "pytest_runtest_setup", "pytest_runtest_call", "pytest_runtest_teardown"),
     *("pytest_pyfunc_call", "pytest_runtest_makereport", "pytest_runtest_logstart", "pytest_runtest_logreport"),
 )
-HOOKS_IN_COLLECTION = (
-    *("pytest_pycollect_makeitem", "pytest_generate_tests", "pytest_itemcollected"),
-    *("pytest_collection_modifyitems", "pytest_collection_finish"),
+_HOOKS_IN_COLLECTION = (
+    *("pytest_collection", "pytest_ignore_collect", "pytest_collect_directory", "pytest_collect_file"),
+    *("pytest_pycollect_makemodule", "pytest_pycollect_makeitem", "pytest_generate_tests", "pytest_itemcollected"),
+    *("pytest_collectstart", "pytest_make_collect_report", "pytest_collection_modifyitems", "pytest_collection_finish"),
 )
 # These leave a plain, synchronous test alone.
 _QUIET_PLUGINS = frozenset(
@@ -54,6 +55,17 @@ def coverage_gate(config: pytest.Config) -> str | None:
     if least is None:
         least = import_module("coverage").Coverage(config_file=options.cov_config).get_option("report:fail_under")
     return "pytest-cov" if least else None
+
+
+def is_collected_plainly(session: pytest.Session) -> bool:
+    """The files and their names alone decide which tests there are, and an error among them ends the run."""
+    config = session.config
+    names = ("collect_ignore", "collect_ignore_glob")
+    ignores = any(hasattr(conftest, name) for conftest in internals.conftests(config) for name in names)
+    is_narrowed = ignores or config.option.pyargs or any("::" in str(arg) for arg in config.args)
+    is_inside = all(item.path.is_relative_to(config.rootpath) for item in session.items)
+    is_usual = internals.LEAN_IS_POSSIBLE and is_inside and not config.option.continue_on_collection_errors
+    return is_usual and not is_narrowed and only_known_hooks(config, _HOOKS_IN_COLLECTION)
 
 
 def seeds_each_test(config: pytest.Config) -> bool:
