@@ -112,7 +112,7 @@ class Preparation:
         if self._catalog.done():
             self._catalog.result()
         total = next((len(record[1]) for record in records if record[0] == "cases"), 0)
-        done = sum(record[0] == "end" for record in records)
+        done = sum(record[0] == "begin" and bool(record[2]) for record in records)
         if total and self._label:
             self._progress.count(self._label, total)
             self._label, self._run_started = None, time.monotonic()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import zip_longest
+from typing import Any
 
 from ..runtime.protocol import SEPARATOR
 
@@ -21,6 +22,10 @@ def first_difference(faulty: Sequence[str], clean: Sequence[str], again: Sequenc
         if not _agrees(got, one, other):
             return index
     return min(len(faulty), len(clean)) if is_steady and len(faulty) != len(clean) else None
+
+
+def item_at(items: Sequence[Any], index: int) -> Any:
+    return items[index] if index < len(items) else None
 
 
 def _agrees(got: str, one: str, other: str) -> bool:

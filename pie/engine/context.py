@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from threading import Lock
 
-from ..runtime.protocol import NEW_CASE, SHUTDOWN, STARTUP
+from ..runtime.protocol import NEW_CASE, SHUTDOWN, STARTUP, Observation
 from ..source.units import Units
 from .baseline import Baseline
 from .selection import Suite
@@ -51,6 +51,8 @@ class Context:
     shared: SharedFiles
     unwatched: Unwatched
     exhaustive: bool
+    outputs: dict[tuple[str, bool], dict[object, Observation]] = field(default_factory=dict)
+    """For each route, what cases give back with no fault (see `Tracer.before`)."""
 
     @property
     def workspace(self) -> Workspace:

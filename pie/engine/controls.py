@@ -1,13 +1,14 @@
 """One location's runs with no fault on one route. They decide whether the route may be used, and show what is noise."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ..core.platforms import blames_the_fork
 from ..runtime.protocol import FAILED, PASSED, SHUTDOWN, Patch
 from .routes import Attempt, Route
 from .run import Run
 from .schedule import Trying
-from .selection import Selection
+from .selection import NO_CASES, Selection
 from .timeouts import Pace
 
 
@@ -30,8 +31,7 @@ class Controls:
         self.may_reuse = True
         self._before: dict[Selection, Run] = {}
         self._misfits: dict[Selection, str | None] = {}
-        self._traced: dict[Selection, Run] = {}
-        self._after: dict[tuple[Selection, bool], Run] = {}
+        self._after: dict[Selection, Run] = {}
 
     def fit(self, selections: Iterable[Selection]) -> Selection:
         """The first that reproduces the baseline and in which the probe fires, which proves that faults get in."""
@@ -47,22 +47,22 @@ class Controls:
         """For a selection that fits: the run that was made before any fault's."""
         return self._before[selection]
 
-    def traced(self, selection: Selection) -> Run:
-        """With the outputs of the cases that still pass when they are traced."""
-        if selection.traced:
-            return self._before[selection]
-        if selection not in self._traced:
-            self._traced[selection] = self._run(selection, is_traced=True)
-        return self._traced[selection]
-
-    def after(self, selection: Selection, is_traced: bool = False) -> Run:
+    def after(self, selection: Selection) -> Run:
         """A run made after the faults', so that even a clock that ticks slowly shows as noise."""
-        key = selection, is_traced and not selection.traced
-        if key not in self._after:
-            self._after[key] = self._run(*key)
-            if not key[1] and (odd := self.strays(self._after[key])):
+        if selection not in self._after:
+            seen = self._before[selection].seen
+            is_at_import = self._task.location.top_level and not any("steps" in seen[one] for one in selection.cases)
+            self._after[selection] = self._run(
+                replace(NO_CASES, prelude=selection.prelude) if is_at_import else selection
+            )
+            if odd := self.strays(self._after[selection]):
                 raise FlakyError(odd)
-        return self._after[key]
+        return self._after[selection]
+
+    def likeliest(self, selections: Iterable[Selection]) -> Selection:
+        """The first that is not known to be unfit, or else the last."""
+        *cheap, last = selections
+        return next((one for one in cheap if not self._misfits.get(one)), last)
 
     def forget_after(self) -> None:
         self._after.clear()
@@ -101,8 +101,6 @@ class Controls:
         fired = ("steps" in run.seen[case] for case in selection.measured)
         return any(fired) if selection.extent == "all" or self._task.location.kind == "lambda" else all(fired)
 
-    def _run(self, selection: Selection, is_traced: bool = False) -> Run:
-        """It records either the states or the outputs, since tracing makes the probe several times as slow."""
-        watched: dict[int, list[str]] = {} if is_traced else {case: [] for case in selection.measured}
-        traced = frozenset(selection.measured if is_traced else ())
-        return self._route.run(Attempt(self.patch, selection, Pace.PATIENT, watched, traced, may_reuse=self.may_reuse))
+    def _run(self, selection: Selection) -> Run:
+        watched: dict[int, list[str]] = {case: [] for case in selection.measured}
+        return self._route.run(Attempt(self.patch, selection, Pace.PATIENT, watched, may_reuse=self.may_reuse))

@@ -2,22 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from ..core.model import Mutant, Trial, Witness, case_set, members
 from ..runtime.protocol import STARTUP
 from ..source.units import ALL_CASES
-from .comparison import first_difference, readable
+from .comparison import first_difference, item_at, readable
 from .context import Context
 from .experiment import Experiment, Outcome, Part
 from .hangs import run_to_end
 from .run import Run
+from .tracing import Changes
 
 _MOST_INPUTS = 12
 _States = dict[int, tuple[str | None, str | None]]
 """By case: the first original state that changed, and the faulty one. STARTUP stands for all cases."""
-_Changes = dict[int, tuple[str, str | None, str | None]]
-"""By case: the function whose output changed, the original output and the faulty one."""
 
 
 def inputs_of(context: Context, control: Run) -> list[dict[str, str]]:
@@ -45,7 +43,7 @@ def counted(experiment: Experiment, outcome: Outcome) -> Trial:
     rejected = case_set(case for part in outcome.parts for case in part.run.failures.intersection(part.measured))
     if context.workspace.target.compares:
         seen = ((case, part.run.seen[case]) for part in outcome.parts for case in part.measured)
-        outputs: _Changes = {case: one["change"] for case, one in seen if "change" in one}
+        outputs: Changes = {case: one["change"] for case, one in seen if "change" in one}
         observed, wrong = window, rejected & case_set(c for run in outcome.runs for c in run.deaths if c >= 0)
     else:  # a test that fails has been handed something different
         outputs, compared = _outputs(experiment, outcome)
@@ -100,7 +98,7 @@ def _states(experiment: Experiment, outcome: Outcome, part: Part, has_infected: 
         faulty, original = _pooled(run, cases), _pooled(clean, cases)
         index = first_difference(faulty, original, original if case in again.failures else _pooled(again, cases))
         if index is not None:
-            found[case] = _at(original, index), _at(faulty, index)
+            found[case] = item_at(original, index), item_at(faulty, index)
     return found
 
 
@@ -116,31 +114,13 @@ def _is_steady(clean: Run, again: Run) -> bool:
     )
 
 
-def _outputs(experiment: Experiment, outcome: Outcome) -> tuple[_Changes, list[int]]:
+def _outputs(experiment: Experiment, outcome: Outcome) -> tuple[Changes, list[int]]:
     """For each case whose output changed, the function and both values; and the cases that were compared."""
-    changed: _Changes = {}
-    compared = []
-    for part in outcome.traces:
-        clean = experiment.controls.traced(part.selection)
-        odd = part.run.failures | clean.failures  # a case that fails only when traced stays without
-        for case in (case for case in part.measured if case not in odd):
-            faulty, original = (one.seen[case].get("outputs") for one in (part.run, clean))
-            if faulty is None or original is None:
-                continue
-            compared.append(case)
-            if faulty != original:
-                again = experiment.controls.after(part.selection, is_traced=True).seen[case].get("outputs", original)
-                texts = [[text for _, text in outputs] for outputs in (faulty, original, again)]
-                if (index := first_difference(*texts)) is not None:
-                    changed[case] = (
-                        (_at(original, index) or faulty[index])[0],
-                        _at(texts[1], index),
-                        _at(texts[0], index),
-                    )
-    return changed, compared
+    changed = {case: change for trace in outcome.traces for case, change in experiment.tracer.changes(trace).items()}
+    return changed, [case for trace in outcome.traces for case in trace.faulty]
 
 
-def _witness(context: Context, states: _States, outputs: _Changes, outcome: Outcome) -> Witness:
+def _witness(context: Context, states: _States, outputs: Changes, outcome: Outcome) -> Witness:
     case = next(iter(outputs), next(iter(states)))
     original, faulty = states.get(case) or states[STARTUP]
     name = context.name_of(case if case >= 0 else (outcome.parts[0].measured or members(outcome.window) or [0])[0])
@@ -167,7 +147,3 @@ def _needs(context: Context, outcome: Outcome) -> frozenset[str] | None:
     needs = context.units.used((place for run in runs if run.done for place in run.done["functions"]), acts)
     has_run_all = outcome.evidence.is_whole and not (runs[-1].done and runs[-1].done["contained"])
     return needs | {ALL_CASES} if has_run_all else needs
-
-
-def _at(items: Sequence[Any], index: int) -> Any:
-    return items[index] if index < len(items) else None

@@ -4,7 +4,6 @@ A fault meets growing samples of the cases that run its location, until enough o
 nothing, it meets every case that could notice it.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain
@@ -21,6 +20,7 @@ from .run import Run
 from .schedule import Trying, is_enough
 from .selection import Selection, samples, wholes
 from .timeouts import Pace
+from .tracing import Trace, Tracer
 from .verdict import Evidence
 
 _FIRST_STATES = 6
@@ -47,7 +47,8 @@ class Outcome:
     window: CaseSet = 0
     """The cases that its rates are taken over."""
     parts: list[Part] = field(default_factory=list)
-    traces: list[Part] = field(default_factory=list)
+    traces: list[Trace] = field(default_factory=list)
+    is_traced_in_full: bool = False
     runs: list[Run] = field(default_factory=list)
     failures: set[int] = field(default_factory=set)
 
@@ -56,6 +57,7 @@ class Experiment:
     def __init__(self, route: Route, task: Trying) -> None:
         self.route, self.task = route, task
         self.controls = Controls(route, task)
+        self.tracer = Tracer(route, self.controls)
         self._context = context = route.context
         self._affected = [case for case in members(task.reach.affected) if case not in context.baseline.fatal]
         self._executed = task.reach.executed & context.baseline.passing
@@ -73,14 +75,13 @@ class Experiment:
         if single := self._single_run():
             with suppress(UnfitError):
                 self.controls.fit([single])
-                if not (self._traced and self.controls.strays(self.controls.traced(single))):
+                if all(self.tracer.before(single, self._traced).values()):
                     self._single = single
                     return self.controls.before(single)
         first = self.controls.before(self._sample(self._looks[0]) if self._looks[0] else self._whole())
         if self.route.is_cold and self.route.stage != "fresh":
-            selections = [self._sample(cases) for cases in self._looks if cases]
-            if selections and self._is_traceable:
-                self.controls.traced(selections[0])
+            for cases in filter(None, self._looks):
+                self._sample(cases)
             self._whole()
         return first
 
@@ -115,7 +116,7 @@ class Experiment:
             is_worth = len(self._looks) == 1 and seconds > _SLOW_CASES_SECONDS
         if not (is_worth and self.route.quick and is_on("single-run")):
             return None
-        return replace(self._wholes()[0], traced=self._traced if self.route.is_cold else frozenset())
+        return self._wholes()[0]
 
     def _gather_at_once(self, outcome: Outcome, patch: Patch, selection: Selection) -> bool:
         """Counts just the cases that the looks would have reached. False if a case died, which they handle better."""
@@ -156,13 +157,13 @@ class Experiment:
         seed = crc32(f"{self._context.workspace.seed}:{fault.id}".encode())
         return self.controls.patch | {"perturbation": (fault.name, seed), "probe": "states"}
 
-    def _ways_to(self, cases: list[int]) -> Iterator[Selection]:
-        return samples(self._context.suite, self._affected, cases, self._is_exhaustive)
+    def _ways_to(self, cases: list[int]) -> list[Selection]:
+        if (key := tuple(cases)) not in self._selections:
+            self._selections[key] = list(samples(self._context.suite, self._affected, cases, self._is_exhaustive))
+        return self._selections[key]
 
     def _sample(self, cases: list[int]) -> Selection:
-        if (key := tuple(cases)) not in self._selections:
-            self._selections[key] = list(self._ways_to(cases))
-        return self.controls.fit(self._selections[key])
+        return self.controls.fit(self._ways_to(cases))
 
     def _wholes(self) -> list[Selection]:
         if None not in self._selections:
@@ -243,17 +244,21 @@ class Experiment:
         return sorted(set(cases).intersection(part.run.outcomes) - part.run.failures)
 
     def _trace_first_look(self, outcome: Outcome) -> None:
-        """The outputs of passing cases tell a result that nobody checks from one that never came out."""
         is_of_use = outcome.evidence.is_whole or not isinstance(outcome.fault, Mutant)
         if self._is_traceable and is_of_use and STARTUP not in outcome.failures:
             self._trace(outcome, self._looks[0])
+            if outcome.evidence.is_whole and not any(trace.differing for trace in outcome.traces):
+                self.trace_further(outcome)
 
     def trace_further(self, outcome: Outcome) -> bool:
         """For a hidden fault whose first look shows no changed output. Says whether there was more to trace."""
         count = len(outcome.traces)
-        if self._is_traceable and len(self._looks) > 1:
+        if not self._is_traceable or outcome.is_traced_in_full:
+            return False
+        outcome.is_traced_in_full = True
+        if len(self._looks) > 1:
             self._trace(outcome, self._looks[1])
-        if self._is_traceable and not outcome.traces:  # only cases outside the samples are infected
+        if not outcome.traces:  # only cases outside the samples are infected
             self._trace(outcome, self._worth_tracing(outcome, outcome.parts[-1])[:_MOST_TRACED])
         return len(outcome.traces) > count
 
@@ -263,17 +268,11 @@ class Experiment:
         )
         last = outcome.parts[-1]
         if cases and all("outputs" in last.run.seen[case] for case in cases):
-            outcome.traces.append(Part(last.selection, last.run, cases))
+            outcome.traces.append(self.tracer.read(last.selection, last.run, cases))
         elif cases:
-            with suppress(UnfitError):
-                selection = self._single if self._single and not self.route.is_cold else self._sample(among)
-                dead = {case for run in outcome.runs for case in run.deaths}
-                again = replace(
-                    selection, cases=tuple(one for one in selection.cases if one <= cases[-1] and one not in dead)
-                )
-                attempt = Attempt(self.patch_for(outcome.fault), again, Pace.USUAL, traced=frozenset(cases))
-                attempt = replace(attempt, control=self.controls.traced(selection), may_reuse=self.controls.may_reuse)
-                outcome.traces.append(Part(selection, self.route.run(attempt), cases))
+            selection = self.controls.likeliest(self._ways_to(among))
+            dead = {case for run in outcome.runs for case in run.deaths}
+            outcome.traces.append(self.tracer.run(self.patch_for(outcome.fault), selection, cases, dead))
 
 
 def _how(run: Run, failures: set[int]) -> str | None:

@@ -3,7 +3,7 @@
 A route knows nothing of the others, or of verdicts. Whether it may be used for a location is up to `controls.py`.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -11,12 +11,11 @@ from typing import Literal
 from ..runtime.protocol import SHUTDOWN, STAGES, STARTUP, Patch, Skipping, TrialRequest
 from .context import Context, is_on
 from .run import Run
-from .selection import Selection
+from .selection import NO_CASES, Selection
 from .server import Key, Server
 from .timeouts import Pace, limits_for, most_steps
 
 _WORTH_HOLDING_SECONDS = 0.01
-_NO_CASES = Selection((), (), (), "all")
 
 
 @dataclass(frozen=True)
@@ -99,12 +98,9 @@ class Route:
     ) -> Run:
         context, selection, control = self.context, attempt.selection, attempt.control
         cases = [*selection.prelude, *selection.cases]
-        seen: Mapping[int, Mapping[str, object]] = control.seen if control else {}
-        usual = {case: context.baseline.seconds[case] for case in cases} | context.seconds_outside_cases
-        usual |= {case: one["seconds"] for case, one in seen.items() if case >= 0 and "seconds" in one}  # type: ignore[misc]
-        scale = context.workspace.timeout
+        taken, longest, scale = control.times if control else {}, context.baseline.seconds, context.workspace.timeout
+        usual = {case: taken.get(case) or longest[case] for case in cases} | context.seconds_outside_cases
         limits = limits_for(usual, attempt.pace, scale, attempt.extra_seconds)
-        steps = max((one.get("steps", 0) for one in control.seen.values()), default=0) if control else 0
         skipping: Skipping | None = None
         if selection.optional:
             expected = control.done["looks"] if control and control.done else None
@@ -114,9 +110,9 @@ class Route:
             patch=attempt.patch,
             cases=cases,
             seconds=limits.processor,
-            most_steps=most_steps(steps, attempt.pace, scale),
+            most_steps=most_steps(control.most_steps if control else 0, attempt.pace, scale),
             watched=attempt.watched,
-            traced=set(attempt.traced | selection.traced),
+            traced=set(attempt.traced),
             skipping=skipping,
             replayed=set(selection.replayed),
             enough=attempt.enough,
@@ -146,7 +142,7 @@ class ForkBeforeImport(Route):
         key = tuple(attempt.patch.values())
         if attempt.selection.is_whole and not server.served(key):
             return self._send(server, attempt)  # it is likely to be the patch's only run
-        start = self._start_for(server, key, Attempt(attempt.patch, _NO_CASES, attempt.pace))
+        start = self._start_for(server, key, Attempt(attempt.patch, NO_CASES, attempt.pace))
         if start is None or start.done is None:
             return start or self._send(server, attempt)
         run = self._send(server, attempt, key=key)
@@ -171,7 +167,7 @@ class ForkAfterCollection(Route):
         context, prelude = self.context, attempt.selection.prelude
         start = None
         if sum(context.baseline.quick_seconds[case] for case in prelude) > _WORTH_HOLDING_SECONDS:
-            scene = replace(_NO_CASES, cases=prelude, replayed=attempt.selection.replayed)
+            scene = replace(NO_CASES, cases=prelude, replayed=attempt.selection.replayed)
             start = self._start_for(server, prelude, Attempt(None, scene, Pace.PATIENT))
         if start and start.done is None:
             return start

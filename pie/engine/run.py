@@ -43,6 +43,15 @@ class Run:
         failed = {case for case, outcome in self.outcomes.items() if outcome == FAILED}
         return (failed | self.deaths.keys()) - self.blocked.keys()
 
+    @cached_property
+    def times(self) -> dict[int, float]:
+        """This and the next are for a control, which does not change once it is in use."""
+        return {case: seen["seconds"] for case, seen in self.seen.items() if "seconds" in seen}
+
+    @cached_property
+    def most_steps(self) -> int:
+        return max((seen.get("steps", 0) for seen in self.seen.values()), default=0)
+
     def reached(self, case: int) -> bool:
         return case in self.outcomes or case in self.deaths or case in self.blocked
 
@@ -80,11 +89,13 @@ def read_run(records: Iterable[tuple[Any, ...]], is_hang: bool, blocked: str | N
     for record in records:
         kind = record[0]
         if kind == "begin":
-            case = record[1]
-        elif kind == "end":
-            run.outcomes[case] = FAILED if run.outcomes.get(case) == FAILED else record[2]
-            if run.seen.setdefault(case, record[3]) is not record[3]:
-                _merge(run.seen[case], record[3])
+            _, following, outcome, seen = record
+            if outcome:
+                run.outcomes[case] = FAILED if run.outcomes.get(case) == FAILED else outcome
+                run.seconds_in_cases += seen["seconds"]
+                if run.seen.setdefault(case, seen) is not seen:
+                    _merge(run.seen[case], seen)
+            case = following
         elif kind == "stage":
             run.stages[record[1]] = record[2]
             _merge(run.seen[STARTUP], record[2])
@@ -103,7 +114,7 @@ def read_run(records: Iterable[tuple[Any, ...]], is_hang: bool, blocked: str | N
             setattr(run, kind, record[1])
     for owner, states in afar.items():  # child processes take turns differently in each run
         _merge(run.seen[owner], {"states": sorted(states), "threaded": True} if states else {})
-    run.last_case, run.seconds_in_cases = case, sum(seen.get("seconds", 0) for seen in run.seen.values())
+    run.last_case = case
     if blocked:
         run.blocked[case] = blocked
     if run.done is None and not run.unswappable and case not in run.blocked:

@@ -38,8 +38,9 @@ class Selection:
     """These two are as in `Skipping`."""
     replayed: frozenset[int] = frozenset()
     """As in `TrialRequest`."""
-    traced: frozenset[int] = frozenset()
-    """Cases whose outputs are wanted from every run of it."""
+
+
+NO_CASES = Selection((), (), (), "all")
 
 
 def samples(suite: Suite, affected: Collection[int], measured: Sequence[int], exhaustive: bool) -> Iterator[Selection]:
@@ -69,6 +70,13 @@ def wholes(suite: Suite, affected: Collection[int], measured: Sequence[int], exh
         whole = Selection(prelude, rest, wanted, "scene", is_whole=True, optional=optional, looks=looks)
         yield replace(whole, replayed=suite.writers - meeting)
     yield Selection(tuple(before), rest, wanted, "all", is_whole=True)
+
+
+def narrowed(selection: Selection, wanted: Collection[int], stateful: frozenset[int]) -> Selection:
+    """Only as much of it as these of its cases need. Where it holds all cases, they may need any earlier one."""
+    needed, last = stateful.union(wanted), max(wanted, default=-1)
+    cases = tuple(case for case in selection.cases if case <= last and (case in needed or selection.extent == "all"))
+    return Selection(selection.prelude, cases, tuple(sorted(wanted)), selection.extent, replayed=selection.replayed)
 
 
 def _skipping(

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 
+from ..runtime.protocol import NEW_CASE, SHUTDOWN, STARTUP
+
 BASELINE_SECONDS = 3600.0
 """For one case of the unchanged program, of which nothing is known yet."""
 SLOW_FAILURE_SECONDS = 0.2
@@ -45,12 +47,15 @@ def limits_for(usual: Mapping[int, float], pace: Pace, scale: float, extra: floa
     `extra` is for a process that takes over after a hang: any case may have to set up what the ones left out had
     (the trap `hang-then-fixture`).
     """
-    processor, wall = {}, {}
-    for case, seconds in usual.items():
-        least, factor, least_wall, wall_factor = (pace if case >= 0 or pace is Pace.PATIENT else Pace.USUAL).value
-        processor[case] = scale * (least + factor * seconds + 2 * extra)
-        wall[case] = scale * (least_wall + wall_factor * seconds + 2 * extra)
-    return Limits(processor, wall)
+
+    def by_case(column: int) -> dict[int, float]:
+        least, factor = pace.value[column : column + 2]
+        found = {case: scale * (least + factor * seconds + 2 * extra) for case, seconds in usual.items()}
+        least, factor = (pace if pace is Pace.PATIENT else Pace.USUAL).value[column : column + 2]
+        outside = usual.keys() & {STARTUP, NEW_CASE, SHUTDOWN}
+        return found | {case: scale * (least + factor * usual[case] + 2 * extra) for case in outside}
+
+    return Limits(by_case(0), by_case(2))
 
 
 def most_steps(usual: int, pace: Pace, scale: float) -> float:

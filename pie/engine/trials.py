@@ -107,6 +107,7 @@ class TrialRunner:
                     left.append(fault)
                     cause = str(error)
             experiment.controls.forget_after()
+            experiment.tracer.forget_after()
             yield from (self._judged(experiment, outcome) for outcome in batch)
         return tuple(left), cause
 

@@ -89,7 +89,7 @@ class BaselineRun(Running):
                 if program.is_all_written():
                     seen["written"] = state.written
                 self.guard.is_paused = False
-            self.send("end", case, outcome, seen)
+            self.ended = outcome, seen
         self.begin(SHUTDOWN)
         closing: Closing = {"clean_exit": harness.finish()}
         if self._facts:

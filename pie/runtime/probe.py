@@ -33,7 +33,7 @@ class Probe:
         self._on_runaway = on_runaway
         self._thread = get_ident()
         self._inputs_taken = self._depth = 0
-        self._is_paused = False
+        self._is_paused = self._is_silent = False
         self._send: Callable[[Observation], None] | None = None
         self.begin(0, (), float("inf"))
         setattr(builtins, PROBE, self)
@@ -47,8 +47,10 @@ class Probe:
         self._checksum = self._steps = 0
         self._inputs: list[dict[str, str]] = []
         self._threaded = False
-        for name in _QUICK:
-            vars(self).pop(name, None)
+        if self._is_silent:
+            self._is_silent = False
+            for name in _QUICK:
+                vars(self).pop(name, None)
 
     def take(self) -> Observation:
         """What was seen since `begin`, which starts anew."""
@@ -78,6 +80,7 @@ class Probe:
         if not self._is_watching:
             if steps > _COUNTED:
                 self._pause_tracing()
+                self._is_silent = True
                 self.fall_silent()
         elif steps <= KEPT:
             self._states.append(state := snapshot(value, budget if steps <= IN_FULL else 8))

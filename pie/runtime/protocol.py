@@ -4,10 +4,9 @@ pie writes a request as the journal's first record. The process that carries it 
 starts, appends the rest, so whatever was finished survives a crash. Each record's first item names it:
 
     ("pid", pid)                             the process, which leads its own group
-    ("begin", case)                          a case, or one of STARTUP, NEW_CASE and SHUTDOWN
+    ("begin", case, outcome, Observation)    a case, STARTUP, NEW_CASE or SHUTDOWN; and how the last case ended, if any
     ("stage", name, Observation)             start-up has reached one of STAGES
     ("cases", ids, keys, linked)             in a baseline
-    ("end", case, outcome, Observation)
     ("child", Observation)                   from a process that the case has started
     ("act", kind, target)                    see guard.py
     ("done", Closing)
@@ -258,10 +257,9 @@ def append(descriptor: int, *record: object) -> None:
 
 def records(data: bytes, offset: int = 0) -> tuple[list[tuple[Any, ...]], int]:
     """The whole records from `offset` on, and the offset after them."""
-    found = []
-    view = memoryview(data)
-    while (end := offset + 4 + int.from_bytes(view[offset : offset + 4], "little")) <= len(data):
-        found.append(loads(view[offset + 4 : end]))
+    found, size, number = [], len(data), int.from_bytes
+    while (end := (start := offset + 4) + number(data[offset:start], "little")) <= size:
+        found.append(loads(data[start:end]))
         offset = end
     return found, offset
 

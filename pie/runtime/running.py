@@ -11,6 +11,8 @@ from .guard import Guard
 from .program import Program
 from .protocol import STARTUP, Observation, append
 
+_NOTHING_ENDED: tuple[None, Observation] = None, {}
+
 
 class Tracer(Protocol):
     def start(self) -> None: ...
@@ -24,6 +26,8 @@ class Running:
         self.send = partial(append, limits.open_journal(program.journal))
         self.pid = getpid()
         self.case = STARTUP
+        self.ended: tuple[str | None, Observation] = _NOTHING_ENDED
+        """The last case's outcome, which is sent when the next thing begins."""
         own = [program.setup["scratch"], program.setup["cache"]]
         self.guard = Guard(program.project, own, None, self.send, self.stop)
 
@@ -61,7 +65,8 @@ class Running:
 
     def begin(self, case: int) -> None:
         self.case = case
-        self.send("begin", case)
+        self.send("begin", case, *self.ended)
+        self.ended = _NOTHING_ENDED
         self.guard.begin()
 
     def run_case(

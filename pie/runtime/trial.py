@@ -89,8 +89,8 @@ class TrialRun(Running):
         while True:
             then = self._request["then"]
             closing, until_failure = self._run_cases()
+            self.begin(SHUTDOWN)
             if self._request["finishes"]:
-                self.begin(SHUTDOWN)
                 closing["clean_exit"] = self.program.harness.finish()
                 _await_threads()
             closing["functions"] = self.program.entries.take()
@@ -109,6 +109,8 @@ class TrialRun(Running):
         """Also gives the cases that ran, as far as the first that failed, if one did."""
         request, program = self._request, self.program
         places = program.places(None if request["finishes"] else set(request["cases"])) if request["cases"] else {}
+        if program.harness.collects_late:
+            self.send("stage", "collected", self.observed())
         steps = sorted((places[case], case) for case in request["cases"] if case in places)
         if request["finishes"] and not program.is_prepared:
             new = set(range(len(program.harness.case_ids()))).difference(places.values())
@@ -166,7 +168,7 @@ class TrialRun(Running):
             seen["outputs"].append(("<printed>", snapshot(printed)))
         if expected is not None and (change := harness.change()):
             seen["change"] = change
-        self.send("end", case, outcome, seen)
+        self.ended = outcome, seen
         return outcome
 
     def _replay(self, case: int) -> bool:
@@ -196,7 +198,7 @@ class TrialRun(Running):
     def _restore(self) -> bool:
         """Tries to make the process as it was before the request."""
         program = self.program
-        self.begin(SHUTDOWN)
+        limits.limit_processor_time(self._request["seconds"][SHUTDOWN])
         self._patch = None
         self._probe.begin(0, None, float("inf"))
         if not (program.injector.unpatch() and program.harness.rewind()) or self._has_left_traces():

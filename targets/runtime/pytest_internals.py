@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import partial
-from os import lseek
+from os import SEEK_CUR, lseek
 from pathlib import Path
 from types import CodeType, FunctionType, GeneratorType, ModuleType, SimpleNamespace
 from typing import Any
@@ -299,19 +299,25 @@ def _capture_files(config: pytest.Config) -> list[Any]:
     return [capture.tmpfile for capture in (streams.out, streams.err) if capture] if streams else []
 
 
-def take_captured(config: pytest.Config) -> str:
-    """Raises, as pytest would, if the test has closed a standard stream."""
-    if config.option.capture == "fd" and not any(
-        lseek(file.fileno(), 0, os.SEEK_CUR) for file in _capture_files(config)
-    ):
-        return ""
+def captured_text(config: pytest.Config) -> Callable[[], str]:
+    """Takes what has been printed. It raises, as pytest would, if a test has closed a standard stream."""
     capture = config.pluginmanager.get_plugin("capturemanager")
-    return "".join(capture.read_global_capture()) if capture else ""
+    if not capture:
+        return str
+    if config.option.capture != "fd":
+        return lambda: "".join(capture.read_global_capture())
+    out, err = _capture_files(config)
+
+    def take() -> str:
+        has_any = lseek(out.fileno(), 0, SEEK_CUR) or lseek(err.fileno(), 0, SEEK_CUR)
+        return "".join(capture.read_global_capture()) if has_any else ""
+
+    return take
 
 
 def empty_capture(config: pytest.Config) -> None:
     for file in _capture_files(config) if config.option.capture == "fd" else ():
-        if lseek(file.fileno(), 0, os.SEEK_CUR):
+        if lseek(file.fileno(), 0, SEEK_CUR):
             os.ftruncate(file.fileno(), 0)
             lseek(file.fileno(), 0, os.SEEK_SET)
 

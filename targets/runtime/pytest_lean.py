@@ -48,6 +48,7 @@ class Lean:
         self._bodies: dict[pytest.Item, Callable[[], object] | None] = {}
         self._surroundings: ExitStack | None = None
         self._environ = os.environ
+        self._take_printed = internals.captured_text(session.config)
 
     def warm_up(self) -> None:
         for item in self._session.items:
@@ -101,11 +102,10 @@ class Lean:
                 internals.raise_background_errors(config)
             except BaseException:
                 outcome = FAILED
-        self._environ.pop(_CURRENT_TEST, None)
         sys.stdin, sys.stdout, sys.stderr = streams
-        if any(report.failed for report in self._reports):
+        if self._reports and any(report.failed for report in self._reports):
             outcome = FAILED
-        return outcome, internals.take_captured(config)
+        return outcome, self._take_printed()
 
     def rewind(self, items: list[pytest.Item]) -> bool:
         """Raises if the garbage that the tests left has something to say."""
@@ -122,6 +122,7 @@ class Lean:
 
     def leave(self) -> None:
         """Hands the process back to pytest's own protocol."""
+        self._environ.pop(_CURRENT_TEST, None)
         if self._surroundings is not None:
             self._surroundings.close()
             self._surroundings = None
