@@ -140,7 +140,7 @@ def only_known_hooks(config: pytest.Config, names: tuple[str, ...] = _HOOKS_AROU
     quiet = set(_QUIET_PLUGINS)
     if config.pluginmanager.has_plugin("timeout") and not _has_timeout(config):
         quiet.add("pytest_timeout")
-    hooks = (hook for name in names for hook in getattr(config.hook, name).get_hookimpls())
+    hooks = (hook for name in names for hook in getattr(config.pluginmanager.hook, name).get_hookimpls())
     return all(hook.function.__module__.partition(".")[0] in quiet for hook in hooks)
 
 
