@@ -21,8 +21,11 @@ from . import pytest_plugins as plugins
 from .pytest_direct import Call, calls_of, has_no_order, stand_for
 from .pytest_pairing import key_of, paired
 
-Plan = list[tuple[str, str | None, int, list[str]]]
-"""The path of each folder and module. For a module also its id, its `_outline`, and its tests that are only calls."""
+Plan = list[tuple[str, str | None, int | None, list[str]]]
+"""The path of each folder and module. For a module also its id, its `_outline`, and its tests that are only calls.
+
+There is no outline if a fault could add a test without changing it: to an empty class, or by taking away a mark.
+"""
 Test = pytest.Item | Call
 _Group = tuple[str, str]
 """A module's id, and a name in it."""
@@ -68,12 +71,15 @@ class Collecting:
             for (id, name), group in groups.items():
                 calls = calls_of(getattr(modules.get(id), name, None), f"{id}::{name}")
                 direct[id] += [name] if calls and all(map(suits, group)) and stand_for(calls, group) else []
-        return [
-            (str(path), node.nodeid, _outline(modules[node.nodeid]), direct[node.nodeid])
-            if isinstance(node, pytest.Module)
-            else (str(path), None, 0, [])
-            for path, node in self._nodes.items()
-        ]
+        plan: Plan = []
+        for path, node in self._nodes.items():
+            if isinstance(node, pytest.Module):
+                has_idle = any((node.nodeid, name) not in groups for name in internals.test_names(node))
+                outline = None if has_idle else _outline(modules[node.nodeid])
+                plan.append((str(path), node.nodeid, outline, direct[node.nodeid]))
+            else:
+                plan.append((str(path), None, None, []))
+        return plan
 
     def follow(self, plan: Plan, ids: list[str], keys: list[int]) -> None:
         self._plan = plan

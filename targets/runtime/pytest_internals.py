@@ -11,7 +11,7 @@ from os import SEEK_CUR, lseek
 from pathlib import Path
 from types import CodeType, FunctionType, GeneratorType, ModuleType, SimpleNamespace
 from typing import Any
-from unittest import SkipTest
+from unittest import SkipTest, TestCase
 
 import pytest
 from _pytest import fixtures, nodes, python, threadexception, tmpdir, unraisableexception
@@ -145,6 +145,20 @@ def is_plain_node(node: Any) -> bool:
 def module_of(node: Any) -> ModuleType | None:
     """None for a folder, and for a module that has skipped itself."""
     return getattr(node, "_obj", None)
+
+
+def test_names(node: Any) -> list[str]:
+    """The names in a module that pytest looks into for tests."""
+    module = module_of(node)
+    return [
+        name
+        for name, value in (list(vars(module).items()) if module else ())
+        if (
+            node.istestclass(value, name) or (issubclass(value, TestCase) and value is not TestCase)
+            if issubclass(type(value), type)
+            else node.istestfunction(value, name)
+        )
+    ]
 
 
 def conftests(config: pytest.Config) -> set[ModuleType]:

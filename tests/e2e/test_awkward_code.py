@@ -208,6 +208,20 @@ def test_code_is_found_however_it_is_loaded(project):
     assert [(one["diagnosis"], one["execution"]["hits"]) for one in results["locations"]] == [("exposed", 1)] * 4
 
 
+def test_a_default_that_only_a_child_process_uses_or_inspects_is_revealed(project):
+    source = "def used(n=1):\n    return n\ndef inspected(n=1): ...\ndef unchecked(n=1): ...\n"
+    checks = ["m.used() == 1", "m.inspected.__defaults__ == (1,)", "m.unchecked() is None"]
+    tests = f"""
+        import subprocess, sys, pytest, m
+
+        @pytest.mark.parametrize("check", {checks})
+        def test_child(check):
+            subprocess.run([sys.executable, "-c", "import m; assert " + check], check=True)
+    """
+    results = project.write({"m.py": source, "test_m.py": tests}).run()
+    assert [results.mutant(line, "2", kind="default")["verdict"] for line in (1, 3, 4)] == ["revealed"] * 2 + ["hidden"]
+
+
 @pytest.fixture(scope="module")
 def many(module_project):
     module_project.write(
