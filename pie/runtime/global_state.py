@@ -8,16 +8,17 @@ cannot be seen into makes the state unknown, and then they all do. The traps `ca
 
 import random
 import sys
-from collections.abc import Callable, Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from ctypes import string_at
 from gc import get_referents
 from itertools import chain, compress
-from operator import call, is_, or_
+from operator import call, is_, is_not, or_
 from types import FunctionType, ModuleType, NoneType
 from typing import Any
 
 from .harness import Harness
-from .objects import attributes, class_name, is_a, layout
+from .objects import MISSING, attributes, class_name, is_a, layout
 from .paths import Project
 from .protocol import Files
 from .state_kinds import BOOKKEEPING, UNWATCHED_MODULES, ambient, show, way_of
@@ -176,9 +177,9 @@ class GlobalState:
                 yield from found
 
     def _is_as_it_was(self, chunk: _Chunk, at: int, now: list[Any]) -> bool:
-        """A library that imports another on first use has not changed."""
+        """A value that is set to an equal one has not changed, nor has a library that imports another on first use."""
         item, old = chunk.items[at], chunk.contents[at]
-        if _same(now, old):
+        if _equal(now, old):
             return True
         if (
             type(item) is not dict
@@ -187,8 +188,11 @@ class GlobalState:
         ):
             return False
         before = dict(zip(old[::2], old[1::2], strict=True))
+        if owner is time:
+            before.setdefault("clock", None)  # freezegun leaves that in place of a function that Python has dropped
+            item = {"clock": None, **item}
         pairs = zip(now[::2], now[1::2], strict=True)
-        new = [(before.get(name), value) for name, value in pairs if name not in before or before[name] is not value]
+        new = [(before.get(name), value) for name, value in pairs if not _equal([before.get(name, MISSING)], [value])]
         return before.keys() <= item.keys() and all(was is None and is_a(value, ModuleType) for was, value in new)
 
     def _weak_entries(self, mapping: Any) -> list[Any]:
@@ -311,6 +315,19 @@ def _addresses(items: list[Any]) -> bytes:
 
 def _same(now: list[Any], before: list[Any]) -> bool:
     return len(now) == len(before) and all(map(is_, now, before))
+
+
+def _equal(now: Sequence[Any], before: Sequence[Any]) -> bool:
+    """The same objects, but for integers, text and tuples of them, which only `is` could tell apart."""
+    if len(now) != len(before):
+        return False
+    for new, old in compress(zip(now, before, strict=True), map(is_not, now, before)):
+        cls = type(new)
+        if cls is not type(old) or not (
+            _equal(new, old) if cls is tuple else (cls is int or cls is str) and new == old
+        ):
+            return False
+    return True
 
 
 def _contents(item: Any) -> list[Any]:

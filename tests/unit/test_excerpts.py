@@ -7,7 +7,7 @@ from types import CodeType
 from pie.core.sites import sites
 from pie.runtime.excerpts import compiled_around
 
-SOURCE = '''
+SOURCE = """
 import functools
 LIMIT = 1
 
@@ -28,7 +28,7 @@ class Outer:
 
 async def later():
     yield 7
-'''
+"""
 compiled = partial(compile, filename="m.py", mode="exec")
 
 

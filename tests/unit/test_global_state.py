@@ -203,3 +203,14 @@ def test_a_library_that_imports_another_on_first_use_has_not_changed(watched, mo
     assert state.advance() == state.UNCHANGED
     monkeypatch.setattr(module.calendar, "datetime", itertools)
     assert state.advance() not in (state.UNCHANGED, None)
+
+
+def test_a_value_that_is_set_to_an_equal_one_has_not_changed(watched, monkeypatch):
+    module, state, _ = watched
+    module.TABLE["a"] = (1000, "zone")
+    state.advance()
+    module.TABLE["a"] = (int("1000"), "".join(["zo", "ne"]))
+    monkeypatch.setattr(module.calendar, "EPOCH", int(str(module.calendar.EPOCH)))
+    assert state.advance() == state.UNCHANGED
+    module.TABLE["a"] = (1000.0, "zone")
+    assert state.advance() not in (state.UNCHANGED, None)
