@@ -11,10 +11,11 @@ from pie.runtime.endless import LoopWatch
 from pie.runtime.global_state import GlobalState
 from pie.runtime.harness import Harness
 from pie.runtime.paths import Project
+from pie.runtime.temporary import Temporary
 
 project = Project(os.getcwd(), [])
 import loops
-state = GlobalState(project, Harness(), os.path.abspath("nothing"))
+state = GlobalState(project, Harness(), Temporary(os.path.abspath("nothing")))
 program = types.SimpleNamespace(project=project, state=state, look=state.advance)
 LoopWatch(program, lambda: os._exit(7)).arm()
 getattr(loops, sys.argv[1])()
