@@ -288,10 +288,9 @@ class _Rewriter:
         return self.attempt(self.tell("held", self.constant(self.mangled(path)), self.name(path[0]), *key), missing)
 
 
-def _is_in_loop(line: int, node: ast.AST) -> bool:
-    inner = (one for one in ast.iter_child_nodes(node) if isinstance(one, ast.stmt))
-    around = (one for one in inner if one.lineno <= line <= (one.end_lineno or 0))
-    return any(isinstance(one, ast.For | ast.While) or _is_in_loop(line, one) for one in around)
+def _is_in_loop(line: int, function: ast.AST) -> bool:
+    loops = (node for node in ast.walk(function) if isinstance(node, ast.For | ast.While))
+    return any(loop.lineno <= line <= (loop.end_lineno or 0) for loop in loops)
 
 
 def _path(node: ast.AST) -> tuple[str, ...] | None:
