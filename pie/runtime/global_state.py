@@ -9,21 +9,21 @@ cannot be seen into makes the state unknown, and then they all do. The traps `ca
 import random
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from ctypes import string_at
+from collections.abc import Callable, Iterable, Iterator
 from gc import get_referents
 from itertools import chain, compress
-from operator import call, is_, is_not, or_
+from operator import call, or_
 from types import FunctionType, ModuleType, NoneType
 from typing import Any
 
+from .containers import Chunk, are_equal, are_same, contents, referents
 from .harness import Harness
 from .objects import MISSING, attributes, class_name, is_a, layout
 from .paths import Project
 from .protocol import Files
-from .state_kinds import BOOKKEEPING, UNWATCHED_MODULES, ambient, show, way_of
+from .state_kinds import UNWATCHED_MODULES, ambient, show, way_of
 from .temporary import Temporary
-from .undoing import CACHE, put_back
+from .undoing import CACHE, copy_of, put_back
 
 _CHUNK = 128
 _MOST_WATCHED = 300_000
@@ -33,16 +33,6 @@ _getstate, _setstate = random.getstate, random.setstate
 
 class _OpaqueError(Exception):
     pass
-
-
-class _Chunk:
-    """Some containers. One call tells whether any of them refers to something else now."""
-
-    def __init__(self, items: list[Any]) -> None:
-        self.items = items
-        self.contents = [_contents(item) for item in items]
-        self.each = [get_referents(item) for item in items]
-        self.addresses = _addresses(items)
 
 
 class GlobalState:
@@ -58,11 +48,11 @@ class GlobalState:
         """The temporary files that `advance` has last found new or changed, if nothing else had changed."""
         self._numbers: dict[int, int] = {}
         self._kept: list[Any] = []  # so that no id is used twice
-        self._chunks: list[_Chunk] = []
+        self._chunks: list[Chunk] = []
         self._found: list[Any] = []
         self._shown: list[list[Any]] = []
         self._weak: list[list[Any]] = []
-        self._slots: dict[int, dict[str, Any]] = {}
+        self._copies: dict[int, Any] = {}
         self._owners: dict[int, Any] = {}
         self._names: set[str] = set()
         self._modules: dict[str, ModuleType] = {}
@@ -92,12 +82,12 @@ class GlobalState:
                 if index >= len(old) or new is not old[index]:
                     changes += index, new
             chunk.contents[at] = now
-            if id(item) in self._slots:
-                self._slots[id(item)] = attributes(item)
+            if id(item) in self._copies:
+                self._copies[id(item)] = copy_of(item)
         for entry in self._weak:
-            if not _same(now := self._weak_entries(entry[0]), entry[1]):
+            if not are_same(now := self._weak_entries(entry[0]), entry[1]):
                 changes += [entry[0], *now]
-            entry[1:] = now, _contents(entry[0].data)
+            entry[1:] = now, contents(entry[0].data)
         try:
             for entry in self._shown:
                 if (shown := show(entry[0])) != entry[1]:
@@ -137,8 +127,8 @@ class GlobalState:
                 self._names.discard(name)
             found = list(self._changed(self._chunks, update=False))
             changed = [(chunk.items[at], chunk.contents[at]) for chunk, at, _ in found]
-            changed += [(item.data, old) for item, _, old in self._weak if not _same(_contents(item.data), old)]
-            if changed and not (put_back(changed, self._owners, self._slots) and settle()):
+            changed += [(item.data, old) for item, _, old in self._weak if not are_same(contents(item.data), old)]
+            if changed and not (put_back(changed, self._owners, self._copies) and settle()):
                 return False
             if any(self._changed({chunk for chunk, _, _ in found}, update=False)):
                 return False
@@ -163,23 +153,23 @@ class GlobalState:
                 self._modules[name] = module
         self._names = set(sys.modules)
 
-    def _changed(self, chunks: Iterable[_Chunk], update: bool) -> Iterator[tuple[_Chunk, int, list[Any]]]:
+    def _changed(self, chunks: Iterable[Chunk], update: bool) -> Iterator[tuple[Chunk, int, list[Any]]]:
         """Each container that has changed, and what it holds now. With `update`, it will not be given again."""
         for chunk in chunks:
-            if (addresses := _addresses(chunk.items)) != chunk.addresses:
-                each = list(map(get_referents, chunk.items))
+            if (addresses := chunk.addresses_now()) != chunk.addresses:
+                each = list(map(referents, chunk.items))
                 moved = (
-                    (at, _contents(chunk.items[at])) for at, now in enumerate(each) if not _same(now, chunk.each[at])
+                    (at, contents(chunk.items[at])) for at, now in enumerate(each) if not are_same(now, chunk.each[at])
                 )
                 found = [(chunk, at, held) for at, held in moved if not self._is_as_it_was(chunk, at, held)]
                 if update or not found:
                     chunk.addresses, chunk.each = addresses, each
                 yield from found
 
-    def _is_as_it_was(self, chunk: _Chunk, at: int, now: list[Any]) -> bool:
+    def _is_as_it_was(self, chunk: Chunk, at: int, now: list[Any]) -> bool:
         """A value that is set to an equal one has not changed, nor has a library that imports another on first use."""
         item, old = chunk.items[at], chunk.contents[at]
-        if _equal(now, old):
+        if are_equal(now, old):
             return True
         if (
             type(item) is not dict
@@ -192,7 +182,9 @@ class GlobalState:
             before.setdefault("clock", None)  # freezegun leaves that in place of a function that Python has dropped
             item = {"clock": None, **item}
         pairs = zip(now[::2], now[1::2], strict=True)
-        new = [(before.get(name), value) for name, value in pairs if not _equal([before.get(name, MISSING)], [value])]
+        new = [
+            (before.get(name), value) for name, value in pairs if not are_equal([before.get(name, MISSING)], [value])
+        ]
         return before.keys() <= item.keys() and all(was is None and is_a(value, ModuleType) for was, value in new)
 
     def _weak_entries(self, mapping: Any) -> list[Any]:
@@ -216,7 +208,7 @@ class GlobalState:
                 cls = type(item)
                 if id(cls) in _SCALARS:
                     if describes:
-                        parts.append(item if cls is str else hex(item) if cls is int else repr(item))
+                        parts.append(item if cls is str else (hex(item) if cls is int else repr(item),))
                 elif (number := id(item)) in numbers:
                     parts.append((numbers[number],))
                 elif len(numbers) > _MOST_WATCHED:
@@ -232,7 +224,7 @@ class GlobalState:
                     pending += inside
             if self._found and self._chunks and len(self._chunks[-1].items) < _CHUNK:
                 self._found += self._chunks.pop().items
-            self._chunks += [_Chunk(self._found[at : at + _CHUNK]) for at in range(0, len(self._found), _CHUNK)]
+            self._chunks += [Chunk(self._found[at : at + _CHUNK]) for at in range(0, len(self._found), _CHUNK)]
             self._found = []
         except Exception as error:  # an exotic object must cost only speed
             self.opaque = str(error) if isinstance(error, _OpaqueError) else ascii(error)
@@ -246,7 +238,7 @@ class GlobalState:
             return list(item)
         if cls is dict or cls is list:
             self._found.append(item)
-            return _contents(item)
+            return contents(item)
         if cls is FunctionType:
             is_own = self._project.own(item.__code__.co_filename)
             return [item.__dict__, item.__closure__, *([item.__defaults__, item.__kwdefaults__] if is_own else [])]
@@ -260,7 +252,7 @@ class GlobalState:
         if way == "unknown":
             raise _OpaqueError(f"an instance of {class_name(cls)}")
         if way == "weak":
-            self._weak.append([item, entries := self._weak_entries(item), _contents(item.data)])
+            self._weak.append([item, entries := self._weak_entries(item), contents(item.data)])
             return list(entries)
         if way in ("shown", "both"):
             self._shown.append([item, show(item)])
@@ -269,11 +261,11 @@ class GlobalState:
         if get_dict := layout(cls).get_dict:
             get_dict(item)  # made on first use, which would look like a change
         self._found.append(item)
-        if layout(cls).slots:
-            self._slots[id(item)] = attributes(item)
+        if (copy := copy_of(item)) is not None:
+            self._copies[id(item)] = copy
         if cls is CACHE:
             self._owners |= {id(part): item for part in get_referents(item) if type(part) is dict}
-        return _contents(item)
+        return contents(item)
 
     def _inside_module(self, module: ModuleType) -> list[Any]:
         variables = vars(module)
@@ -302,36 +294,3 @@ def _is_findable(cls: type) -> bool:
     """Code can come by such a key without holding it."""
     is_equatable = any("__eq__" in vars(parent) for parent in cls.__mro__[:-1])
     return cls is not NoneType and (is_equatable or issubclass(cls, type | FunctionType | ModuleType))
-
-
-def _addresses(items: list[Any]) -> bytes:
-    """Of all that the items refer to, read from a tuple's own memory, which is several times quicker than `is`.
-
-    Equal addresses mean the same objects, since `_Chunk.each` keeps the earlier ones alive.
-    """
-    referents = tuple(get_referents(*items))
-    return string_at(id(referents) + tuple.__basicsize__, len(referents) * tuple.__itemsize__)
-
-
-def _same(now: list[Any], before: list[Any]) -> bool:
-    return len(now) == len(before) and all(map(is_, now, before))
-
-
-def _equal(now: Sequence[Any], before: Sequence[Any]) -> bool:
-    """The same objects, but for integers, text and tuples of them, which only `is` could tell apart."""
-    if len(now) != len(before):
-        return False
-    for new, old in compress(zip(now, before, strict=True), map(is_not, now, before)):
-        cls = type(new)
-        if cls is not type(old) or not (
-            _equal(new, old) if cls is tuple else (cls is int or cls is str) and new == old
-        ):
-            return False
-    return True
-
-
-def _contents(item: Any) -> list[Any]:
-    if type(item) is dict:
-        pairs = (pair for pair in list(item.items()) if type(pair[0]) is not str or pair[0] not in BOOKKEEPING)
-        return [part for pair in pairs for part in pair]
-    return get_referents(item)

@@ -1,5 +1,6 @@
 """Putting the project's containers back as they were, so that a fork whose cases filled a cache can be used again."""
 
+from collections import deque
 from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 from types import CellType
@@ -11,14 +12,19 @@ from .state_kinds import BOOKKEEPING
 CACHE = type(lru_cache(len))
 
 
-def put_back(
-    changed: list[tuple[Any, list[Any]]],
-    owners: Mapping[int, Any],
-    slots: Mapping[int, dict[str, Any]],
-) -> bool:
+def copy_of(item: Any) -> Any:
+    """What `put_back` needs where the referents will not do, since their order is the interpreter's own affair."""
+    if is_a(item, dict):
+        return list(dict.items(item))
+    if is_a(item, deque):
+        return list(deque.__iter__(item))
+    return attributes(item) if layout(type(item)).slots else None
+
+
+def put_back(changed: list[tuple[Any, list[Any]]], owners: Mapping[int, Any], copies: Mapping[int, Any]) -> bool:
     """`changed` pairs each object with the referents that it had.
 
-    `owners` and `slots` give, by id, what a container is a part of and what an instance's slots held.
+    `owners` and `copies` give, by id, what a container is a part of and its `copy_of`. The caller checks the result.
     Other people's modules are left alone, since what they hold may go together with state that is not watched.
     """
     for item, old in changed:
@@ -31,8 +37,8 @@ def put_back(
             _put_back_entries(item, dict(zip(old[::2], old[1::2], strict=True)), owner)
         elif owner is not None:
             return False
-        elif id(item) in slots:
-            _put_back_slots(item, slots[id(item)])
+        elif id(item) in copies:
+            _put_back_copy(item, copies[id(item)])
         elif cls is list:
             item[:] = reversed(old)  # a list gives its referents from the end
         elif cls is set:
@@ -43,6 +49,19 @@ def put_back(
         else:
             return False
     return True
+
+
+def _put_back_copy(item: Any, copy: Any) -> None:
+    base: Any = layout(type(item)).base
+    if is_a(item, dict):
+        base.clear(item)
+        for key, value in copy:
+            base.__setitem__(item, key, value)
+    elif is_a(item, deque):
+        base.clear(item)
+        base.extend(item, copy)
+    else:
+        _put_back_slots(item, copy)
 
 
 def _put_back_slots(item: object, old: dict[str, Any]) -> None:

@@ -1,5 +1,6 @@
 """Watching a project's state, and putting it back so that one fork can take another fault."""
 
+import copy
 import importlib
 import itertools
 import os
@@ -14,9 +15,12 @@ from pie.runtime.paths import Project
 from pie.runtime.temporary import Temporary
 
 SOURCE = """
-import calendar, functools, weakref
+import calendar, collections, functools, weakref
 
 TABLE, ORDER, SEEN, WEAK = {"a": 1}, [1, 2, 3], {1}, weakref.WeakKeyDictionary()
+TODO, DONE = [1], []
+QUEUE, RECENT = collections.deque([1, 2], maxlen=3), collections.OrderedDict(a=1, b=2)
+HITS, TALLY = collections.defaultdict(int, a=1), collections.Counter(a=1)
 FEED = (n for n in range(3))
 
 class Single:
@@ -71,6 +75,12 @@ CHANGES = pytest.mark.parametrize(
     [
         ("TABLE.update(a=2, b=3)", "TABLE == {'a': 1}"),
         ("ORDER.reverse(); ORDER.append(4)", "ORDER == [1, 2, 3]"),
+        ("TABLE['b'] = TABLE.pop('a')", "TABLE == {'a': 1}"),
+        ("DONE.append(TODO.pop())", "(TODO, DONE) == ([1], [])"),
+        ("QUEUE.extend([3, 4])", "list(QUEUE) == [1, 2]"),
+        ("RECENT.move_to_end('a')", "list(RECENT.items()) == [('a', 1), ('b', 2)]"),
+        ("HITS['b'] = HITS.pop('a')", "HITS == {'a': 1} and HITS['c'] == 0"),
+        ("TALLY.update('ab')", "TALLY == {'a': 1}"),
         ("SEEN.add(2)", "SEEN == {1}"),
         ("WEAK[Single] = 1", "not WEAK"),
         ("Single.instance = Single.other = Single(); Single.instance", "Single.instance is None"),
@@ -98,12 +108,25 @@ def test_change_is_seen_once(watched, change, as_before):
     assert state.advance() == state.UNCHANGED
 
 
-def test_equal_changes_get_equal_checksums_and_others_do_not(watched):
+@pytest.mark.parametrize(("one", "other"), [(5, 6), (-1, -2), (2, 2.0), (1.5, "1.5"), (None, "None"), ([], ())])
+def test_equal_changes_get_equal_checksums_and_others_do_not(watched, one, other):
     module, state, _ = watched
     sums = []
-    for value in (5, 6, 5):
+    for value in (one, other, copy.copy(one)):
         module.ORDER[0] = value
         sums.append(state.advance())
+    assert sums[0] == sums[2] != sums[1]
+
+
+@pytest.mark.parametrize("name", ["TABLE", "RECENT", "HITS", "TALLY"])
+def test_the_same_value_under_another_key_is_another_change(watched, name):
+    module, state, _ = watched
+    sums = []
+    for key in "xyx":
+        getattr(module, name)[key] = 1
+        sums.append(state.advance())
+        del getattr(module, name)[key]
+        state.advance()
     assert sums[0] == sums[2] != sums[1]
 
 
