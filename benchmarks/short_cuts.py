@@ -27,7 +27,6 @@ PARTS = {
     "loop-proof": ("cachetools", "1/4"),
     "single-run": ("inflection", "1/2"),
     "late-collection": ("isodate", "1/4"),
-    "replay": ("click", "3/64"),
 }
 """A project on which each matters, and a shard of it."""
 

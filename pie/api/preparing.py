@@ -60,10 +60,8 @@ class Preparation:
                 covered = unchanged.first()
                 self._first_seconds = covered.seconds
                 assert covered.done
-                for path in covered.done["facts"]["own_modules"]:
-                    thread.submit(
-                        self._units.outline, self._units.relative(path)
-                    )  # wanted as soon as the next run ends
+                for path in covered.done["facts"]["own_modules"]:  # wanted as soon as the next run ends
+                    thread.submit(self._units.outline, self._units.relative(path))
                 if workspace.fork and keeps_to_itself(covered) and not job.scheduler:
                     for one in self._workers[: self._count_locations()]:
                         one.server("collected", quick=True)

@@ -13,7 +13,7 @@ from typing import Literal
 from ..core.errors import TargetError
 from ..core.log import log
 from ..core.model import Case, CaseSet, case_set
-from ..runtime.protocol import FAILED, PASSED, SPARE_MEMORY, BaselineRequest, Brief, Facts, Observation, Rules
+from ..runtime.protocol import FAILED, PASSED, SPARE_MEMORY, BaselineRequest, Brief, Facts, Rules
 from .run import Run
 from .shared_files import rules_from, sharing_cases
 from .timeouts import NO_LIMITS
@@ -42,8 +42,6 @@ class Baseline:
     """The cases that may leave something behind for a later one."""
     linked: frozenset[int]
     """Those of them whose state pie cannot watch."""
-    writers: dict[int, Observation]
-    """Those of them that leave nothing but a few temporary files, with what the run with the marks saw of each."""
     fragile: frozenset[int]
     """Cases that failed only under the short cuts. What they run is not known in full."""
     sharing: frozenset[int]
@@ -80,7 +78,6 @@ class Baseline:
             "keys": self.keys,
             "lean": [index not in self.fragile for index in range(len(self.cases))],
             "stateful": set(self.stateful),
-            "written": {case: seen["written"] for case, seen in self.writers.items()},
             "plan": [] if self.fragile else self.facts["plan"],
             "memory": self.memory,
             "rules": self.rules,
@@ -153,7 +150,6 @@ class Unchanged:
             startup_seconds=first.seconds - first.seconds_in_cases,
             stateful=frozenset(stateful - self._fatal),
             linked=linked - self._fatal,
-            writers={case: marked.seen[case] for case in stateful - linked - fragile if _only_writes(marked, case)},
             fragile=fragile,
             sharing=sharing,
             spawning=frozenset(case for case, kind, _ in acts if kind == "spawn"),
@@ -209,11 +205,6 @@ class Unchanged:
                 cause = f"The unchanged program died at {place} ({why})."
                 raise TargetError("baseline-crashed", cause, "Mend or deselect that case.")
             self._fatal.add(run.last_case)
-
-
-def _only_writes(marked: Run, case: int) -> bool:
-    """What a case reads would have to count among the needs of each trial that replays it."""
-    return "written" in marked.seen[case] and all(kind not in ("read", "list") for kind, _ in marked.acts[case])
 
 
 def run_unchanged(

@@ -19,7 +19,6 @@ SHORT_CUTS = (
     "process-reuse",
     "held-start",
     "skipping",
-    "replay",
     "lean-cases",
     "first-look",
     "hurry",
@@ -60,7 +59,8 @@ class Context:
 
     @cached_property
     def suite(self) -> Suite:
-        return suite_of(self.baseline)
+        baseline = self.baseline
+        return Suite(baseline.runnable, baseline.stateful, baseline.linked, baseline.fragile, baseline.quick_seconds)
 
     @cached_property
     def seconds_outside_cases(self) -> dict[int, float]:
@@ -69,13 +69,6 @@ class Context:
 
     def name_of(self, case: int) -> str:
         return self.baseline.cases[case].id if case >= 0 else "start-up" if case == STARTUP else "the end of the run"
-
-
-def suite_of(baseline: Baseline) -> Suite:
-    writers = frozenset(baseline.writers if is_on("replay") else ())
-    return Suite(
-        baseline.runnable, baseline.stateful, baseline.linked, baseline.fragile, baseline.quick_seconds, writers
-    )
 
 
 def contexts_for(workers: list[Worker], baseline: Baseline, units: Units, exhaustive: bool) -> list[Context]:

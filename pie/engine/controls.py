@@ -86,7 +86,7 @@ class Controls:
             if selection.extent == "all" and (flaky := odd - self.strays(self._run(selection))):
                 raise FlakyError(flaky)
             return f"{self._route.context.name_of(min(odd))} fails when the statement is watched, even with no fault"
-        if any(not run.reached(case) for case in set(selection.cases) - selection.optional - selection.replayed):
+        if any(not run.reached(case) for case in set(selection.cases) - selection.optional):
             return "some tests are not found"
         if self._fires(selection, run):
             return None

@@ -159,7 +159,7 @@ class Experiment:
 
     def _ways_to(self, cases: list[int]) -> list[Selection]:
         if (key := tuple(cases)) not in self._selections:
-            self._selections[key] = list(samples(self._context.suite, self._affected, cases, self._is_exhaustive))
+            self._selections[key] = list(samples(self._context.suite, self._affected[0], cases, self._is_exhaustive))
         return self._selections[key]
 
     def _sample(self, cases: list[int]) -> Selection:

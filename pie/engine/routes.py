@@ -114,7 +114,6 @@ class Route:
             watched=attempt.watched,
             traced=set(attempt.traced),
             skipping=skipping,
-            replayed=set(selection.replayed),
             enough=attempt.enough,
             sample=set(attempt.sample),
             suspect=attempt.suspect if is_on("loop-proof") else None,
@@ -124,9 +123,6 @@ class Route:
             then=then,
         )
         run = server.run(request, limits, key, may_reuse=then == "stay" and attempt.may_reuse)
-        if run.done:  # the result rests on the code of a replayed case too
-            replayed = (context.baseline.writers[case] for case in selection.replayed.intersection(cases))
-            run.done["functions"] += {place for seen in replayed for place in seen["functions"]}
         context.worker.seconds_in_cases += run.seconds_in_cases
         return run
 
@@ -167,8 +163,7 @@ class ForkAfterCollection(Route):
         context, prelude = self.context, attempt.selection.prelude
         start = None
         if sum(context.baseline.quick_seconds[case] for case in prelude) > _WORTH_HOLDING_SECONDS:
-            scene = replace(NO_CASES, cases=prelude, replayed=attempt.selection.replayed)
-            start = self._start_for(server, prelude, Attempt(None, scene, Pace.PATIENT))
+            start = self._start_for(server, prelude, Attempt(None, replace(NO_CASES, cases=prelude), Pace.PATIENT))
         if start and start.done is None:
             return start
         rest = replace(attempt, selection=replace(attempt.selection, prelude=())) if start else attempt

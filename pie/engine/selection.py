@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 _FEW = 8
@@ -17,7 +17,6 @@ class Suite(NamedTuple):
     linked: frozenset[int]
     fragile: frozenset[int]
     seconds: Sequence[float]
-    writers: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -36,25 +35,23 @@ class Selection:
     optional: frozenset[int] = frozenset()
     looks: tuple[tuple[int, bool], ...] = ()
     """These two are as in `Skipping`."""
-    replayed: frozenset[int] = frozenset()
-    """As in `TrialRequest`."""
 
 
 NO_CASES = Selection((), (), (), "all")
 
 
-def samples(suite: Suite, affected: Collection[int], measured: Sequence[int], exhaustive: bool) -> Iterator[Selection]:
-    """Ways to run the measured cases, from the cheapest on. `affected` are all those that can meet the fault."""
-    first, wanted, replayed = min(affected), tuple(sorted(measured)), suite.writers.difference(affected)
+def samples(suite: Suite, first: int, measured: Sequence[int], exhaustive: bool) -> Iterator[Selection]:
+    """Ways to run the measured cases, from the cheapest on. `first` is the first case that can meet the fault."""
+    wanted = tuple(sorted(measured))
     scene = sorted(case for case in suite.stateful if case < wanted[-1])
     prelude = tuple(scene[: bisect_left(scene, first)])
     later = set(scene[len(prelude) :]).difference(wanted)
     if not exhaustive:
-        if len(later - replayed) > _FEW:
+        if len(later) > _FEW:
             # The first case needs no more than the prelude, and so can prove a reveal where the others cannot.
             cases = {*wanted, first} if min(later) < wanted[0] else set(wanted)
-            yield Selection(prelude, tuple(sorted(cases)), wanted, "sample", min(later - cases), replayed=replayed)
-        yield Selection(prelude, tuple(sorted(later.union(wanted))), wanted, "scene", replayed=replayed)
+            yield Selection(prelude, tuple(sorted(cases)), wanted, "sample", min(later - cases))
+        yield Selection(prelude, tuple(sorted(later.union(wanted))), wanted, "scene")
     at, end = bisect_left(suite.runnable, first), bisect_left(suite.runnable, wanted[-1]) + 1
     yield Selection(tuple(suite.runnable[:at]), tuple(suite.runnable[at:end]), wanted, "all")
 
@@ -67,8 +64,7 @@ def wholes(suite: Suite, affected: Collection[int], measured: Sequence[int], exh
     if not exhaustive and len(meeting) < len(suite.runnable):
         prelude = tuple(case for case in before if case in suite.stateful)
         optional, looks = _skipping(suite, meeting, rest, bool(prelude))
-        whole = Selection(prelude, rest, wanted, "scene", is_whole=True, optional=optional, looks=looks)
-        yield replace(whole, replayed=suite.writers - meeting)
+        yield Selection(prelude, rest, wanted, "scene", is_whole=True, optional=optional, looks=looks)
     yield Selection(tuple(before), rest, wanted, "all", is_whole=True)
 
 
@@ -76,7 +72,7 @@ def narrowed(selection: Selection, wanted: Collection[int], stateful: frozenset[
     """Only as much of it as these of its cases need. Where it holds all cases, they may need any earlier one."""
     needed, last = stateful.union(wanted), max(wanted, default=-1)
     cases = tuple(case for case in selection.cases if case <= last and (case in needed or selection.extent == "all"))
-    return Selection(selection.prelude, cases, tuple(sorted(wanted)), selection.extent, replayed=selection.replayed)
+    return Selection(selection.prelude, cases, tuple(sorted(wanted)), selection.extent)
 
 
 def _skipping(

@@ -86,8 +86,6 @@ class BaselineRun(Running):
             if state:
                 self.guard.is_paused = True
                 seen["stateful"] = program.look() != state.UNCHANGED
-                if program.is_all_written():
-                    seen["written"] = state.written
                 self.guard.is_paused = False
             self.ended = outcome, seen
         self.begin(SHUTDOWN)

@@ -22,7 +22,7 @@ class Chunk:
         self.each = list(map(referents, items))
         # With no gaps, an object that moves from one container to the next would seem to stay where it is.
         self._spaced = [part for item in items for part in (item, _GAP)]
-        self._dicts = [item for item in items if is_a(item, dict)]
+        self._keys = [dict.keys(item) for item in items if is_a(item, dict)]
         self.addresses = self.addresses_now()
 
     def addresses_now(self) -> bytes:
@@ -30,7 +30,7 @@ class Chunk:
 
         Equal addresses mean the same objects, since `each` keeps the earlier ones alive.
         """
-        found = (*get_referents(*self._spaced), *chain.from_iterable(map(dict.__iter__, self._dicts)))
+        found = (*get_referents(*self._spaced), *chain.from_iterable(filter(None, self._keys)))
         return string_at(id(found) + tuple.__basicsize__, len(found) * tuple.__itemsize__)
 
 

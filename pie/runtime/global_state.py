@@ -20,7 +20,6 @@ from .containers import Chunk, are_equal, are_same, contents, referents
 from .harness import Harness
 from .objects import MISSING, attributes, class_name, is_a, layout
 from .paths import Project
-from .protocol import Files
 from .state_kinds import UNWATCHED_MODULES, ambient, show, way_of
 from .temporary import Temporary
 from .undoing import CACHE, copy_of, put_back
@@ -44,8 +43,6 @@ class GlobalState:
         self._project, self._harness, self._temporary = project, harness, temporary
         self.opaque: str | None = None
         """Why the state is unknown for good."""
-        self.written: Files = {}
-        """The temporary files that `advance` has last found new or changed, if nothing else had changed."""
         self._numbers: dict[int, int] = {}
         self._kept: list[Any] = []  # so that no id is used twice
         self._chunks: list[Chunk] = []
@@ -103,7 +100,6 @@ class GlobalState:
         if before[1] != self._ambient:
             changes.append(ascii(self._ambient))
         parts = self._absorb(changes, True)
-        self.written = {} if parts else _written(before[2], self._files)
         if before[2] != self._files:
             if type(self._files) is not dict:
                 return None
@@ -281,13 +277,6 @@ class GlobalState:
             self._found += watched
             self._owners |= dict.fromkeys(map(id, watched), module)
         return []
-
-
-def _written(before: object, now: object) -> Files:
-    """None are given if any has gone."""
-    if type(before) is not dict or type(now) is not dict or before.keys() - now.keys():
-        return {}
-    return {name: file for name, file in now.items() if file != before.get(name)}
 
 
 def _is_findable(cls: type) -> bool:

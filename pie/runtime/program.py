@@ -66,12 +66,6 @@ class Program:
         change = self.state.advance()
         return None if limits.children() else change
 
-    def is_all_written(self) -> bool:
-        """All that the last look found is files, which would be the same in another server's folder."""
-        written, folder = self.state.written, os.fsencode(os.path.basename(self.setup["scratch"]))
-        is_portable = not any(content and folder in content for _, content in written.values())
-        return bool(written) and is_portable and not self.state.opaque and not limits.children()
-
     def can_fork(self) -> bool:
         """Threads and child processes do not survive a fork."""
         return not (running_threads() or limits.children())

@@ -43,8 +43,6 @@ MARKS_PER_FILE = 1 << 20
 
 Place = tuple[str, int]
 """A function: its file's real path and its first line. Line 0 stands for the module's body."""
-Files = dict[str, tuple[int, bytes | None]]
-"""By its path in the temporary folder, a file's permissions and content. A folder has no content."""
 
 
 class Rules(TypedDict):
@@ -91,7 +89,6 @@ class Brief(TypedDict):
     lean: list[bool]
     """The case may be run the quick way."""
     stateful: set[int]
-    written: dict[int, Files]
     plan: list[Any]
     """See `Harness.make_plan`."""
     memory: int
@@ -151,8 +148,6 @@ class TrialRequest(TypedDict):
     traced: set[int]
     """The cases whose outputs are wanted."""
     skipping: Skipping | None
-    replayed: set[int]
-    """Cases that do not meet the fault, and of which the files that they leave are enough (see `Brief.written`)."""
     enough: int | None
     """Stop at this case or a later one, once any has failed."""
     sample: set[int]
@@ -206,8 +201,6 @@ class Observation(TypedDict, total=False):
     functions: list[Place]
     inspected: list[Place]
     stateful: bool
-    written: Files
-    """The temporary files that the case leaves, if those are all the state that it does."""
     given: int
     """A checksum of what the analysed code was called with."""
 

@@ -12,14 +12,14 @@ from os.path import join
 from stat import S_IMODE, S_ISDIR, S_ISREG, S_IWUSR
 from time import time
 
-from .protocol import Files
-
 RUNNERS_FOLDER = "p"
 """The test runner's own part of it. The name is short, since tests put sockets there."""
 _MOST_FILES, _MOST_BYTES = 16, 1 << 16
 _CLOCK_SECONDS = 2.0
 
 Listing = dict[str, os.stat_result]
+Files = dict[str, tuple[int, bytes | None]]
+"""By its path in the temporary folder, a file's permissions and content. A folder has no content."""
 
 
 class Temporary:
@@ -70,7 +70,7 @@ class Temporary:
         with FileIO(join(self.path, name)) as file:
             return file.read()
 
-    def write(self, files: Files) -> None:
+    def _write(self, files: Files) -> None:
         for name, (mode, content) in files.items():
             path = join(self.path, name)
             if content is None:
@@ -87,7 +87,7 @@ class Temporary:
         except OSError:
             os.makedirs(self.path, exist_ok=True)
         self.private.clear()
-        self.write(self.kept)
+        self._write(self.kept)
 
 
 def remove(path: str) -> None:

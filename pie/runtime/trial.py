@@ -140,8 +140,6 @@ class TrialRun(Running):
             if has_sample_failed and case not in request["sample"] and case not in program.brief["stateful"]:
                 continue
             ran.append((case, place))
-            if case in request["replayed"] and (is_contained or not request["finishes"]) and self._replay(case):
-                continue
             # The outputs of a mutant that has been revealed are of no use.
             is_traced = case in request["traced"] and not (
                 failed_at and self._patch and self._patch["mutated"] is not None
@@ -171,17 +169,6 @@ class TrialRun(Running):
         self.ended = outcome, seen
         return outcome
 
-    def _replay(self, case: int) -> bool:
-        """Leaves the files that the case would, if nothing is in their way."""
-        self.guard.is_paused = True
-        try:
-            self.program.temporary.write(self.program.brief["written"][case])
-        except OSError:
-            return False
-        finally:
-            self.guard.is_paused = False
-        return True
-
     def _is_lean(self, case: int) -> bool:
         return self.program.setup["quick"] and case >= 0 and self.program.brief["lean"][case]
 
@@ -189,8 +176,6 @@ class TrialRun(Running):
         """The control for a process that is used again: a failure must not be some earlier fault's doing."""
         outcome = FAILED
         for (case, place), following in zip(steps, [*(place for _, place in steps[1:]), None], strict=True):
-            if case in self._request["replayed"] and self._replay(case):
-                continue
             limits.limit_processor_time(self._request["seconds"][case] + self._request["seconds"][SHUTDOWN])
             outcome, _ = self.program.harness.run(place, following, self._is_lean(case), False)
         return outcome != FAILED

@@ -174,7 +174,7 @@ def test_temporary_files_are_put_back_as_they_were_kept(watched, tmp_path):
     (tmp_path / "tmp" / "d").mkdir()
     (tmp_path / "tmp" / "d" / "kept").write_text("a")
     state.advance()
-    harness.temporary.kept = state.written
+    harness.temporary.kept = harness.temporary.state()
     (tmp_path / "tmp" / "d" / "kept").write_text("b")
     (tmp_path / "tmp" / "new").touch()
     assert state.undo(lambda: True)
@@ -195,17 +195,6 @@ def test_a_temporary_file_that_cannot_be_copied_makes_the_state_unknown(watched,
     _, state, _ = watched
     make(tmp_path / "tmp" / "handed-on")
     assert not state.undo(lambda: True) and state.advance() is None
-
-
-def test_files_stand_for_a_case_only_if_it_changed_nothing_else(watched, tmp_path):
-    module, state, _ = watched
-    (tmp_path / "tmp" / "one").write_text("1")
-    state.advance()
-    assert [content for _, content in state.written.values()] == [b"1"]
-    (tmp_path / "tmp" / "two").write_text("2")
-    module.ORDER.append(4)
-    state.advance()
-    assert not state.written
 
 
 def test_an_object_that_cannot_be_seen_into_makes_the_state_unknown_for_good(watched):

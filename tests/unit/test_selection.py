@@ -14,19 +14,19 @@ def suite(stateful=(), linked=(), fragile=(), seconds=0.01):
 
 
 def test_without_state_a_sample_runs_alone_and_then_with_all_before_it():
-    alone, everything = samples(suite(), [3], [9, 5], False)
+    alone, everything = samples(suite(), 3, [9, 5], False)
     assert (alone.prelude, alone.cases, alone.measured) == ((), (5, 9), (5, 9))
     assert (everything.prelude, everything.cases) == ((0, 1, 2), (3, 4, 5, 6, 7, 8, 9))
 
 
 def test_a_long_scene_is_left_out_and_the_first_case_stands_in_for_the_verdict():
-    first, second, _ = samples(suite(stateful=range(0, 40, 2)), [3], [31, 35], False)
+    first, second, _ = samples(suite(stateful=range(0, 40, 2)), 3, [31, 35], False)
     assert (first.prelude, first.cases, first.faithful_until) == ((0, 2), (3, 31, 35), 4)
     assert second.cases == tuple(sorted([*range(4, 35, 2), 31, 35])) and second.faithful_until > 40
 
 
 def test_exhaustive_runs_leave_nothing_out():
-    assert [one.extent for one in samples(suite(stateful=range(30)), [3], [35], True)] == ["all"]
+    assert [one.extent for one in samples(suite(stateful=range(30)), 3, [35], True)] == ["all"]
     [whole] = wholes(suite(), [5], [5], True)
     assert whole.prelude + whole.cases == tuple(range(40)) and not whole.optional
 
@@ -34,7 +34,7 @@ def test_exhaustive_runs_leave_nothing_out():
 @given(CASES, SOME_CASES, st.data())
 def test_a_failure_counts_only_after_every_earlier_stateful_case(stateful, affected, data):
     measured = data.draw(st.frozensets(st.sampled_from(sorted(affected)), min_size=1))
-    for one in samples(suite(stateful), affected, measured, False):
+    for one in samples(suite(stateful), min(affected), measured, False):
         held = one.prelude + one.cases
         assert list(held) == sorted(set(held)) and measured <= set(one.cases) and affected.isdisjoint(one.prelude)
         assert held[len(one.prelude)] < one.faithful_until
@@ -79,11 +79,5 @@ def test_the_cheapest_cases_count_the_scene_before_them():
 
 
 def test_each_way_to_a_sample_says_how_much_it_holds_and_measures_the_same_cases():
-    ways = samples(suite(stateful=range(0, 40, 2)), [3], [35, 31], False)
+    ways = samples(suite(stateful=range(0, 40, 2)), 3, [35, 31], False)
     assert [(one.extent, one.measured) for one in ways] == [(extent, (31, 35)) for extent in ("sample", "scene", "all")]
-
-
-def test_a_case_is_replayed_only_if_it_does_not_meet_the_fault_and_never_as_the_last_resort():
-    writing = suite(stateful=[1, 4, 6])._replace(writers=frozenset([1, 6]))
-    for ways in (samples(writing, [3, 6, 9], [9], False), wholes(writing, [3, 6, 9], [9], False)):
-        assert [one.replayed for one in ways] == [{1}, set()]
