@@ -15,6 +15,7 @@ from itertools import chain, compress
 from operator import call, or_
 from types import FunctionType, ModuleType, NoneType
 from typing import Any
+from weakref import ref
 
 from .containers import Chunk, are_equal, are_same, contents, referents
 from .harness import Harness
@@ -217,6 +218,8 @@ class GlobalState:
                         name = layout(cls).base.__name__
                         has_more = not inside or name in ("module", "int", "str", "float", "bytes", "function")
                         parts.append((show(item) if has_more else name, len(inside)))
+                        if is_a(item, ref):  # to follow it would keep its object alive
+                            parts.append((numbers.get(id(ref.__call__(item)), -1),))
                     pending += inside
             if self._found and self._chunks and len(self._chunks[-1].items) < _CHUNK:
                 self._found += self._chunks.pop().items

@@ -1,9 +1,11 @@
 """The ways in which objects, and the process as a whole, hold state. `global_state.py` watches them."""
 
+import builtins
 import sys
 from _thread import _count as running_threads
 from os import environ, getcwd
 from random import getstate
+from re import compile as compile_pattern
 from typing import Any, Literal
 from weakref import WeakKeyDictionary
 
@@ -42,6 +44,8 @@ UNWATCHED_MODULES = names(
     "re typing warnings linecache threading tempfile pytest _pytest pluggy _pie builtins random sys"
 )
 _SHARED_RANDOM = getstate.__self__  # type: ignore[attr-defined]
+_FLAGS = compile_pattern(r"flags=\[.*?\]")
+_BUILTINS = frozenset(vars(builtins))
 _MARKS = names("Mark MarkDecorator ParameterSet")
 
 
@@ -71,16 +75,41 @@ def _is_logger(item: object) -> bool:
     return "logging" in sys.modules and is_a(item, sys.modules["logging"].Logger)
 
 
+def _settings(logger: Any) -> tuple[object, ...]:
+    """Nothing, if it is as good as new."""
+    levels = [
+        handler.level
+        for handler in logger.handlers
+        if not type(handler).__module__.startswith("_pytest") and class_name(type(handler)) != "NullHandler"
+    ]
+    found = logger.level, logger.disabled, not logger.propagate, len(logger.filters), levels
+    return found if any(found) else ()
+
+
+def _loggers(logging: Any) -> list[object]:
+    """Code finds them by name, and so need not hold them."""
+    manager = logging.root.manager
+    loggers = [one for one in (logging.root, *manager.loggerDict.values()) if is_a(one, logging.Logger)]
+    return [manager.disable, *((one.name, found) for one in loggers if (found := _settings(one)))]
+
+
+def _added_builtins() -> list[object]:
+    """Doctests leave `_` as None."""
+    added = ((name, vars(builtins)[name]) for name in sorted(vars(builtins).keys() - _BUILTINS))
+    return [(name, snapshot(value)) for name, value in added if value is not None and not name.startswith("__pie")]
+
+
 def show(item: Any) -> object:
     base: Any = layout(type(item)).base
     if _is_logger(item):
-        handlers = [handler for handler in item.handlers if not type(handler).__module__.startswith("_pytest")]
-        return item.level, item.disabled, item.propagate, len(item.filters), len(handlers)
+        return _settings(item)
     match base.__name__:
         case "generator":
             return item.gi_frame.f_lasti if item.gi_frame else "ended"
         case "list_iterator" | "tuple_iterator" | "range_iterator":
             return item.__length_hint__()
+        case "StringIO" | "BytesIO":
+            return snapshot(item), None if base.closed.__get__(item) else base.tell(item)
         case "Random":
             return hash(base.getstate(item))
         case "ContextVar":
@@ -99,7 +128,8 @@ def ambient() -> tuple[object, ...]:
         sys.getrecursionlimit(),
         running_threads(),
         modules["_locale"].setlocale(modules["_locale"].LC_ALL) if "_locale" in modules else None,
-        repr(modules["decimal"].getcontext()).partition("flags")[0] if "decimal" in modules else None,
-        (modules["logging"].root.level, modules["logging"].root.manager.disable) if "logging" in modules else None,
+        _FLAGS.sub("", repr(modules["decimal"].getcontext())) if "decimal" in modules else None,
+        _loggers(modules["logging"]) if "logging" in modules else None,
+        _added_builtins(),
         snapshot(modules["numpy.random"].get_state()) if "numpy.random" in modules else None,
     )

@@ -1,8 +1,11 @@
 """Watching a project's state, and putting it back so that one fork can take another fault."""
 
+import builtins
 import copy
+import decimal
 import importlib
 import itertools
+import logging
 import os
 import random
 import sys
@@ -15,12 +18,13 @@ from pie.runtime.paths import Project
 from pie.runtime.temporary import Temporary
 
 SOURCE = """
-import calendar, collections, functools, weakref
+import calendar, collections, functools, io, weakref
 
 TABLE, ORDER, SEEN, WEAK = {"a": 1}, [1, 2, 3], {1}, weakref.WeakKeyDictionary()
 TODO, DONE = [1], []
 QUEUE, RECENT = collections.deque([1, 2], maxlen=3), collections.OrderedDict(a=1, b=2)
 HITS, TALLY = collections.defaultdict(int, a=1), collections.Counter(a=1)
+TEXT, KNOWN = io.StringIO("abc"), weakref.WeakSet()
 FEED = (n for n in range(3))
 
 class Single:
@@ -142,6 +146,44 @@ def test_what_cannot_be_put_back_is_said_so(watched):
     module, state, _ = watched
     next(module.FEED)
     assert not state.undo(lambda: True)
+
+
+def test_the_place_in_a_stream_is_state(watched):
+    module, state, _ = watched
+    module.TEXT.read(1)
+    assert state.advance() not in (state.UNCHANGED, None)
+    module.TEXT.close()
+    assert state.advance() not in (state.UNCHANGED, None)
+
+
+def test_weak_references_to_two_like_objects_differ(watched):
+    module, state, _ = watched
+    pair = module.ORDER[:2] = module.counter(), module.counter()
+    sums = []
+    for one in (*pair, pair[0]):
+        module.KNOWN.clear()
+        state.advance()
+        module.KNOWN.add(one)
+        sums.append(state.advance())
+    assert sums[0] == sums[2] != sums[1]
+
+
+def test_loggers_built_in_names_and_decimal_traps_are_state(watched, monkeypatch):
+    _, state, _ = watched
+    logger = logging.getLogger("stateful.unheld")
+    monkeypatch.setattr(logger, "handlers", [logging.NullHandler()])
+    with decimal.localcontext() as context:
+        context.divide(1, 3)  # which sets a flag
+        assert state.advance() == state.UNCHANGED
+        for change in (
+            lambda: monkeypatch.setattr(logger, "level", 3),
+            lambda: logger.addHandler(logging.Handler()),
+            lambda: logger.handlers[1].setLevel(3),
+            lambda: monkeypatch.setattr(builtins, "translate", str, raising=False),
+            context.clear_traps,
+        ):
+            change()
+            assert state.advance() not in (state.UNCHANGED, None)
 
 
 def test_parameters_fixtures_and_random_numbers_are_state(watched):
