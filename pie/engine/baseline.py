@@ -112,7 +112,8 @@ class Unchanged:
         marked = self._run("marks")
         is_quick = marked.done is not None
         if not is_quick:
-            log.info("The program does not run under the short cuts (%s), so none is taken.", marked.broken)
+            why = marked.broken or next(iter((marked.blocked | marked.deaths).values()), None)
+            log.info("The program does not run under the short cuts (%s), so none is taken.", why)
             marked = self._started(self._run("nothing"))
         plain = self._repeats(first, marked)
         fragile = frozenset(marked.failures.difference(*(run.failures for run in (first, *plain))))

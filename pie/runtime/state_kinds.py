@@ -3,6 +3,7 @@
 import builtins
 import sys
 from _thread import _count as running_threads
+from collections.abc import Hashable
 from os import environ, getcwd
 from random import getstate
 from re import compile as compile_pattern
@@ -75,14 +76,14 @@ def _is_logger(item: object) -> bool:
     return "logging" in sys.modules and is_a(item, sys.modules["logging"].Logger)
 
 
-def _settings(logger: Any) -> tuple[object, ...]:
+def _settings(logger: Any) -> tuple[Hashable, ...]:
     """Nothing, if it is as good as new."""
     levels = [
         handler.level
         for handler in logger.handlers
         if not type(handler).__module__.startswith("_pytest") and class_name(type(handler)) != "NullHandler"
     ]
-    found = logger.level, logger.disabled, not logger.propagate, len(logger.filters), levels
+    found = logger.level, logger.disabled, not logger.propagate, len(logger.filters), tuple(levels)
     return found if any(found) else ()
 
 
@@ -99,7 +100,7 @@ def _added_builtins() -> list[object]:
     return [(name, snapshot(value)) for name, value in added if value is not None and not name.startswith("__pie")]
 
 
-def show(item: Any) -> object:
+def show(item: Any) -> Hashable:
     base: Any = layout(type(item)).base
     if _is_logger(item):
         return _settings(item)

@@ -169,7 +169,7 @@ def test_weak_references_to_two_like_objects_differ(watched):
 
 
 def test_loggers_built_in_names_and_decimal_traps_are_state(watched, monkeypatch):
-    _, state, _ = watched
+    module, state, _ = watched
     logger = logging.getLogger("stateful.unheld")
     monkeypatch.setattr(logger, "handlers", [logging.NullHandler()])
     with decimal.localcontext() as context:
@@ -181,6 +181,7 @@ def test_loggers_built_in_names_and_decimal_traps_are_state(watched, monkeypatch
             lambda: logger.handlers[1].setLevel(3),
             lambda: monkeypatch.setattr(builtins, "translate", str, raising=False),
             context.clear_traps,
+            lambda: module.ORDER.append(logger),
         ):
             change()
             assert state.advance() not in (state.UNCHANGED, None)
