@@ -108,7 +108,7 @@ def show(item: Any) -> Hashable:
         case "generator":
             return item.gi_frame.f_lasti if item.gi_frame else "ended"
         case "list_iterator" | "tuple_iterator" | "range_iterator":
-            return item.__length_hint__()
+            return int(item.__length_hint__())
         case "StringIO" | "BytesIO":
             return snapshot(item), None if base.closed.__get__(item) else base.tell(item)
         case "Random":
