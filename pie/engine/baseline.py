@@ -112,7 +112,7 @@ class Unchanged:
         marked = self._run("marks")
         is_quick = marked.done is not None
         if not is_quick:
-            why = marked.broken or next(iter((marked.blocked | marked.deaths).values()), None)
+            why = marked.broken or _why_stopped(marked)
             log.info("The program does not run under the short cuts (%s), so none is taken.", why)
             marked = self._started(self._run("nothing"))
         plain = self._repeats(first, marked)
@@ -202,10 +202,13 @@ class Unchanged:
                 return run
             if run.last_case < 0 or len(self._fatal) >= _MOST_FATAL or run.blocked:
                 place = run.ids[run.last_case] if run.last_case >= 0 else "the end of the run"
-                why = next(iter(run.blocked.values()), run.deaths.get(run.last_case))
-                cause = f"The unchanged program died at {place} ({why})."
+                cause = f"The unchanged program died at {place} ({_why_stopped(run)})."
                 raise TargetError("baseline-crashed", cause, "Mend or deselect that case.")
             self._fatal.add(run.last_case)
+
+
+def _why_stopped(run: Run) -> str | None:
+    return next(iter(run.blocked.values()), run.deaths.get(run.last_case))
 
 
 def run_unchanged(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from ctypes import string_at
 from gc import get_referents
-from itertools import chain, compress
+from itertools import chain, compress, starmap
 from operator import is_, is_not
 from typing import Any
 
@@ -47,18 +47,26 @@ def contents(item: Any) -> list[Any]:
     return referents(item)
 
 
+def entries_in(held: list[Any]) -> dict[Any, Any]:
+    """The plain dictionary that has these `contents`."""
+    return dict(zip(held[::2], held[1::2], strict=True))
+
+
 def are_same(now: list[Any], before: list[Any]) -> bool:
     return len(now) == len(before) and all(map(is_, now, before))
 
 
 def are_equal(now: Sequence[Any], before: Sequence[Any]) -> bool:
-    """The same objects, but for integers, text and tuples of them, which only `is` could tell apart."""
     if len(now) != len(before):
         return False
-    for new, old in compress(zip(now, before, strict=True), map(is_not, now, before)):
-        cls = type(new)
-        if cls is not type(old) or not (
-            are_equal(new, old) if cls is tuple else (cls is int or cls is str) and new == old
-        ):
-            return False
-    return True
+    return all(starmap(is_equal, compress(zip(now, before, strict=True), map(is_not, now, before))))
+
+
+def is_equal(new: Any, old: Any) -> bool:
+    """The same object, but for integers, text and tuples of them, which only `is` could tell apart."""
+    if new is old:
+        return True
+    cls = type(new)
+    if cls is not type(old):
+        return False
+    return are_equal(new, old) if cls is tuple else (cls is int or cls is str) and new == old

@@ -17,7 +17,7 @@ from types import FunctionType, ModuleType, NoneType
 from typing import Any
 from weakref import ref
 
-from .containers import Chunk, are_equal, are_same, contents, referents
+from .containers import Chunk, are_equal, are_same, contents, entries_in, is_equal, referents
 from .harness import Harness
 from .objects import MISSING, attributes, class_name, is_a, layout
 from .paths import Project
@@ -174,14 +174,12 @@ class GlobalState:
             or vars(owner) is not item
         ):
             return False
-        before = dict(zip(old[::2], old[1::2], strict=True))
+        before = entries_in(old)
         if owner is time:
             before.setdefault("clock", None)  # freezegun leaves that in place of a function that Python has dropped
             item = {"clock": None, **item}
-        pairs = zip(now[::2], now[1::2], strict=True)
-        new = [
-            (before.get(name), value) for name, value in pairs if not are_equal([before.get(name, MISSING)], [value])
-        ]
+        pairs = entries_in(now).items()
+        new = [(before.get(name), value) for name, value in pairs if not is_equal(before.get(name, MISSING), value)]
         return before.keys() <= item.keys() and all(was is None and is_a(value, ModuleType) for was, value in new)
 
     def _weak_entries(self, mapping: Any) -> list[Any]:

@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 from types import CellType
 from typing import Any
 
+from .containers import entries_in
 from .objects import MISSING, attributes, is_a, layout
 from .state_kinds import BOOKKEEPING
 
@@ -34,7 +35,7 @@ def put_back(changed: list[tuple[Any, list[Any]]], owners: Mapping[int, Any], co
         elif type(owner) is CACHE:
             owner.cache_clear()
         elif cls is dict and (owner is None or is_a(owner, type)):
-            _put_back_entries(item, dict(zip(old[::2], old[1::2], strict=True)), owner)
+            _put_back_entries(item, entries_in(old), owner)
         elif owner is not None:
             return False
         elif id(item) in copies:
